@@ -1,0 +1,1 @@
+"""Samples in: files, channels, resampling, endpointing and the microphone."""

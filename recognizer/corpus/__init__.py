@@ -1,0 +1,1 @@
+"""Utterances, and one reader per corpus layout."""

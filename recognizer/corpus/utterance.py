@@ -1,0 +1,23 @@
+"""One recording, or a stretch of one, with what was said in it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Utterance:
+    path: Path
+    # Case-folded and composed. A typed digit is its own token ("0"); a label may hold spaces.
+    # No words means that nothing should be heard.
+    words: tuple[str, ...]
+    speaker: str = ""  # empty where unknown
+    offset: float = 0.0
+    duration: float | None = None  # None reads to the end
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.words)
+
+    @property
+    def name(self) -> str:
+        return f"{self.path} at {self.offset:g} s" if self.offset else str(self.path)

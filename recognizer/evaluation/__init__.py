@@ -1,0 +1,1 @@
+"""Error counts, cross-validation, reports and plots."""

@@ -1,0 +1,1 @@
+"""Samples to one feature vector per frame."""

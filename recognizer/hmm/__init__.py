@@ -1,0 +1,1 @@
+"""Topologies, graphs and the trellis algorithms: arrays in, arrays out."""

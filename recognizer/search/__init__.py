@@ -1,0 +1,1 @@
+"""From a matrix of emission scores to the best word strings."""
