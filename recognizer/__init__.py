@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from recognizer.engine import Recognizer, recognize
     from recognizer.errors import RecognizerError, RecognizerWarning
     from recognizer.evaluation.evaluate import evaluate
-    from recognizer.model_file import load_model
+    from recognizer.model import load_model
     from recognizer.training.adaptation import adapt
     from recognizer.training.train import train
 
@@ -35,7 +35,7 @@ _HOMES = {
     "RecognizerWarning": "errors",
     "adapt": "training.adaptation",
     "evaluate": "evaluation.evaluate",
-    "load_model": "model_file",
+    "load_model": "model",
     "read_corpus": "corpus.reading",
     "recognize": "engine",
     "train": "training.train",

@@ -13,6 +13,10 @@ class UsageError(RecognizerError):
     """The options are wrong, whatever the input."""
 
 
+class NoTranscriptsError(RecognizerError):
+    """There is audio, but nothing says what is in it."""
+
+
 class RecognizerWarning(UserWarning):
     """The work goes on, but the result may suffer."""
 

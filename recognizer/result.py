@@ -50,12 +50,7 @@ class Result:
             "digits": self.digits,
             "confidence": round(self.confidence, 4),
             "words": [
-                {
-                    "word": word.word,
-                    "start": round(word.start, 3),
-                    "end": round(word.end, 3),
-                    "confidence": round(word.confidence, 4),
-                }
+                {"word": word.word, **_times(word), "confidence": round(word.confidence, 4)}
                 for word in self.words
             ],
             "alternatives": [
@@ -87,3 +82,19 @@ class Alignment:
     words: tuple[AlignedWord, ...]
     frame_times: np.ndarray  # [T] the middle of each frame
     log_likelihood: np.ndarray  # [T] accumulated along the best path
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields of the JSON output."""
+        words = [
+            {
+                "word": word.word,
+                **_times(word),
+                "states": [{"state": state.state, **_times(state)} for state in word.states],
+            }
+            for word in self.words
+        ]
+        return {"text": " ".join(word.word for word in self.words), "words": words}
+
+
+def _times(stretch: Word | AlignedWord | AlignedState) -> dict[str, float]:
+    return {"start": round(stretch.start, 3), "end": round(stretch.end, 3)}

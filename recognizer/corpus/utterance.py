@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+SYNTHETIC = "synthetic-"  # begins the speaker's name where no person spoke
+
 
 @dataclass(frozen=True)
 class Utterance:

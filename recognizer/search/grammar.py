@@ -1,8 +1,11 @@
 """A grammar is a weighted automaton over words. Every recognition task is one."""
 
+import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+MOST_ARCS = 20_000
 
 
 class Arc(NamedTuple):
@@ -20,6 +23,34 @@ class Grammar:
     node_count: int
     arcs: tuple[Arc, ...]
     finals: Mapping[int, float]  # the log weight of ending at a node
+
+    def scaled(self, factor: float) -> "Grammar":
+        arcs = tuple(arc._replace(weight=factor * arc.weight) for arc in self.arcs)
+        return Grammar(self.node_count, arcs, {node: factor * weight for node, weight in self.finals.items()})
+
+    def arcs_by_source(self) -> list[list[Arc]]:
+        leaving: list[list[Arc]] = [[] for _ in range(self.node_count)]
+        for arc in self.arcs:
+            leaving[arc.source].append(arc)
+        return leaving
+
+    def tags_along(self, words: Sequence[str]) -> tuple[str, ...]:
+        """The tags on the likeliest path that spells these words."""
+        if not any(arc.tag for arc in self.arcs):
+            return ()
+        leaving, visited = self.arcs_by_source(), set()
+        queue: list[tuple[float, int, int, tuple[str, ...]]] = [(0.0, 0, 0, ())]
+        while queue:
+            cost, said, node, tags = heapq.heappop(queue)
+            if said == len(words) and node in self.finals:
+                return tags
+            if (said, node) not in visited:
+                visited.add((said, node))
+                for arc in leaving[node]:
+                    if arc.word is None or (said < len(words) and arc.word == words[said]):
+                        step = cost - arc.weight, said + (arc.word is not None), arc.target
+                        heapq.heappush(queue, (*step, (*tags, arc.tag) if arc.tag else tags))
+        return ()
 
 
 def word_sequence(slots: Sequence[Sequence[str]], shortest: int | None = None) -> Grammar:

@@ -1,0 +1,3 @@
+from recognizer.cli.main import main
+
+main()

@@ -1,0 +1,43 @@
+"""Changing the sample rate, and noticing audio that has less bandwidth than its rate allows."""
+
+import numbers
+
+import numpy as np
+import soxr
+
+from recognizer.errors import RecognizerError
+
+LOWEST_RATE, HIGHEST_RATE = 4000, 384_000
+_QUALITY = "HQ"
+_PROBE_WIDTH, _PROBES = 256, 16
+_PROBE_WINDOW = np.blackman(_PROBE_WIDTH).astype(np.float32)
+_EMPTY_BAND = 1e-7  # of the strongest band's power
+
+
+def checked_rate(rate: object, name: str) -> int:
+    if not isinstance(rate, numbers.Real) or not LOWEST_RATE <= float(rate) <= HIGHEST_RATE:
+        raise RecognizerError(
+            f"{name}: the sample rate is {rate}, and it must be from {LOWEST_RATE} to {HIGHEST_RATE} Hz."
+        )
+    return round(float(rate))
+
+
+class Resampler:
+    """Its output doesn't depend on how the input is cut into blocks."""
+
+    def __init__(self, source_rate: int, target_rate: int) -> None:
+        same = source_rate == target_rate
+        self._stream = None if same else soxr.ResampleStream(source_rate, target_rate, 1, quality=_QUALITY)
+
+    def __call__(self, samples: np.ndarray, last: bool = False) -> np.ndarray:
+        return samples if self._stream is None else self._stream.resample_chunk(samples, last)
+
+
+def is_narrow_band(samples: np.ndarray) -> bool:
+    """Whether the top third of the band is empty, as in audio that was resampled from a lower rate."""
+    frames = samples[: len(samples) // _PROBE_WIDTH * _PROBE_WIDTH].reshape(-1, _PROBE_WIDTH)
+    loudest = frames[np.argsort(np.vecdot(frames, frames))[-4 * _PROBES :: 4]]
+    powers = (np.abs(np.fft.rfft(loudest * _PROBE_WINDOW, norm="ortho")) ** 2).sum(axis=0)
+    return bool(
+        powers[_PROBE_WIDTH // 3 :].mean() < _EMPTY_BAND * powers[4:].max() and len(frames) >= _PROBES
+    )

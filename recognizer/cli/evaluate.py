@@ -1,0 +1,126 @@
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from recognizer.cli.bars import Bars
+from recognizer.cli.messages import note, printable, report_error
+from recognizer.cli.options import (
+    PATH,
+    check_writable,
+    format_option,
+    recipe_options,
+    search_options,
+    worker_options,
+)
+from recognizer.cli.results import print_json
+from recognizer.corpus.reading import read_corpus
+from recognizer.corpus.utterance import Utterance
+from recognizer.engine import Recognizer
+from recognizer.errors import UsageError
+from recognizer.evaluation.evaluate import Scoring, run_evaluation
+from recognizer.evaluation.folds import cross_validate
+from recognizer.evaluation.report import Report
+from recognizer.evaluation.tables import report_tables, summary_lines
+from recognizer.workers import open_workers
+
+_MOST_SPEAKERS = 20
+
+
+@click.command("evaluate")
+@click.argument("corpus", type=PATH)
+@format_option()
+@click.option("--known-length", is_flag=True, help="Tell the search each utterance's number of words.")
+@click.option(
+    "--alias",
+    "aliases",
+    multiple=True,
+    metavar="A=B",
+    help="Score two words as one, as in oh=zero. Repeatable.",
+)
+@click.option(
+    "--report", "page", type=PATH, metavar="FILE.html", help="Also write a page with the errors to play."
+)
+@search_options
+@click.option(
+    "--folds", type=click.IntRange(2), metavar="K", help="Train and test on K disjoint groups of speakers."
+)
+@click.option(
+    "--also-train", multiple=True, type=PATH, metavar="CORPUS", help="More speech for the folds to train on."
+)
+@recipe_options
+@worker_options
+def command(
+    corpus: Path,
+    output_format: str,
+    known_length: bool,
+    aliases: tuple[str, ...],
+    page: Path | None,
+    folds: int | None,
+    also_train: tuple[Path, ...],
+    recipe: str | None,
+    assignments: tuple[str, ...],
+    seed: int,
+    jobs: int,
+    scheduler: str | None,
+    model: str,
+    **options: Any,
+) -> int:
+    """Measure word and string error rates on a corpus.
+
+    \b
+    Examples:
+      recognizer evaluate test.jsonl --alias oh=zero --report errors.html
+      recognizer evaluate digits.jsonl --recipe mfcc-gmm --folds 4
+    """
+    if folds is None and (recipe or assignments or also_train):
+        raise UsageError(
+            "--recipe, --set and --also-train go with --folds K. To test a trained model, give --model."
+        )
+    if folds and click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT:
+        raise UsageError("--folds trains its own models. Leave out --model, and give --recipe if you like.")
+    scoring = Scoring.of(known_length, dict(alias.partition("=")[::2] for alias in aliases))
+    if page:
+        check_writable(page)
+    utterances = read_corpus(corpus)
+    with open_workers(jobs, scheduler) as workers:
+        if folds is None:
+            report = run_evaluation(Recognizer(model, **options), utterances, scoring, workers, Bars())
+        else:
+            from recognizer.training.recipe import parse_setting
+            from recognizer.training.train import Request, train_model
+
+            request = Request(recipe, dict(map(parse_setting, assignments)), seed=seed)
+
+            def make_recognizer(training: list[Utterance]) -> Recognizer:
+                return Recognizer(train_model(training, request, workers, Bars()), **options)
+
+            extra = read_corpus(*also_train) if also_train else []
+            report = cross_validate(utterances, folds, make_recognizer, scoring, workers, Bars(), extra)
+    for failure in report.failures:
+        report_error(failure)
+    print_json(report.to_dict()) if output_format == "json" else _print_tables(report)
+    if page:
+        from recognizer.evaluation.page import write_page
+
+        write_page(report, f"{recipe or 'the default recipe' if folds else model} on {corpus}", page)
+        note(f"Wrote {page}.")
+    return int(bool(report.failed))
+
+
+def _print_tables(report: Report) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(highlight=False)
+    for place, (title, header, rows) in enumerate(report_tables(report, _MOST_SPEAKERS)):
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+        for column, name in enumerate(header):
+            table.add_column(name, justify="right" if column and name != "Heard" else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*(Text(printable(cell)) for cell in row))
+        console.print(Text("\n" * bool(place) + title, "bold"), table)
+    console.print("", *summary_lines(report), sep="\n")

@@ -1,0 +1,59 @@
+from pathlib import Path
+
+import click
+
+from recognizer.cli.bars import Bars
+from recognizer.cli.messages import note
+from recognizer.cli.options import PATH, check_writable, recipe_options, worker_options
+from recognizer.corpus.reading import read_corpus
+from recognizer.training.checkpoint import remove_checkpoint
+from recognizer.training.recipe import parse_setting
+from recognizer.training.train import Request, train_model
+from recognizer.workers import open_workers
+
+
+@click.command("train")
+@click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True, type=PATH)
+@click.option("--output", required=True, type=PATH, metavar="MODEL", help="The model file to write.")
+@click.option("--words", metavar="A,B,C", help="Only these become words; all other speech trains the filler.")
+@recipe_options
+@worker_options
+def command(
+    corpora: tuple[Path, ...],
+    output: Path,
+    words: str | None,
+    recipe: str | None,
+    assignments: tuple[str, ...],
+    seed: int,
+    jobs: int,
+    scheduler: str | None,
+) -> int:
+    """Train a model. With no recipe, one is chosen to suit the data.
+
+    If training is interrupted, the same command goes on from its last pass.
+
+    \b
+    Examples:
+      recognizer train my-words --output my-words.model
+      recognizer train digits.jsonl --recipe lpc-connected --set states=10 --output digits.model
+    """
+    chosen = None if words is None else [word for word in words.split(",") if word.strip()]
+    request = Request(recipe, dict(map(parse_setting, assignments)), chosen, seed)
+    request.load_recipe()  # a wrong key is reported before anything else is read
+    check_writable(output)
+    corpus = read_corpus(*corpora)
+    checkpoint = output.with_name(f"{output.name}.checkpoint")
+    try:
+        with open_workers(jobs, scheduler) as workers:
+            model = train_model(corpus, request, workers, Bars(), checkpoint)
+    except KeyboardInterrupt:
+        note("Interrupted. Run the same command again to go on from the last pass.")
+        raise
+    model.save(output)
+    remove_checkpoint(checkpoint)
+    skipped = model.notes["unreadable"]
+    note(
+        f"Wrote {output}: {len(model.words)} words from {len(corpus) - skipped} utterances."
+        + f" {skipped} could not be read." * bool(skipped)
+    )
+    return int(bool(skipped))

@@ -1,0 +1,17 @@
+"""Dividing a corpus by speaker."""
+
+from collections.abc import Sequence
+
+from recognizer.corpus.utterance import Utterance
+from recognizer.errors import UsageError
+
+
+def speaker_groups(corpus: Sequence[Utterance], count: int) -> list[set[str]]:
+    """The speakers in order of name, dealt out in turn."""
+    speakers = sorted({utterance.speaker for utterance in corpus})
+    if not 2 <= count <= len(speakers):
+        named = sum(map(bool, speakers))
+        raise UsageError(
+            f"The corpus names {named} speaker(s), which can't make {count} groups. Ask for fewer, or add speakers' names."
+        )
+    return [set(speakers[first::count]) for first in range(count)]

@@ -1,0 +1,1 @@
+"""Observation densities: each kind turns features [T, D] into log-likelihoods [T, columns]."""

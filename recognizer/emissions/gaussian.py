@@ -1,0 +1,145 @@
+"""Gaussian mixtures with diagonal or full covariances (Rabiner IV-A)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recognizer.emissions import mixtures
+from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics
+
+_SPLIT_DEVIATIONS = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianMixtures:
+    weights: np.ndarray  # [C, M]
+    means: np.ndarray  # [C, M, D]
+    covariances: np.ndarray  # [C, M, D], or [C, M, D, D] when full
+
+    @classmethod
+    def untrained(
+        cls, frames: np.ndarray, columns: int, floors: Floors, full: bool = False
+    ) -> "GaussianMixtures":
+        """Every column is the Gaussian of all the frames."""
+        variance = np.maximum(frames.var(axis=0, dtype=np.float64), floors.variance)
+        covariance = np.diag(variance) if full else variance
+        means = np.tile(frames.mean(axis=0, dtype=np.float64), (columns, 1, 1))
+        return cls(np.ones((columns, 1)), means, np.repeat(covariance[None, None], columns, axis=0))
+
+    @property
+    def full(self) -> bool:
+        return self.covariances.ndim == 4
+
+    @property
+    def variances(self) -> np.ndarray:
+        return np.diagonal(self.covariances, axis1=2, axis2=3) if self.full else self.covariances
+
+    def selected(self, columns: np.ndarray) -> "GaussianMixtures":
+        return GaussianMixtures(self.weights[columns], self.means[columns], self.covariances[columns])
+
+    def _powers(self, features: np.ndarray) -> np.ndarray:
+        """[T, 1 + D + P]: 1, x and the products of x. A log density is linear in them, and so are its statistics."""
+        products = (features[:, :, None] * features[:, None, :]) if self.full else features * features
+        width = features.shape[1] ** (2 if self.full else 1)
+        return np.hstack([np.ones((len(features), 1), np.float32), features, products.reshape(-1, width)])
+
+    @cached_property
+    def _coefficients(self) -> np.ndarray:
+        """[M, C, 1 + D + P], such that log(c N(x)) = coefficients . powers(x)."""
+        if self.full:
+            precision = np.linalg.inv(self.covariances)
+            linear = np.einsum("cmij,cmj->cmi", precision, self.means)
+            log_determinant = np.linalg.slogdet(2 * np.pi * self.covariances)[1]
+        else:
+            precision = 1 / self.covariances
+            linear = precision * self.means
+            log_determinant = np.log(2 * np.pi * self.covariances).sum(axis=2)
+        constant = mixtures.log_weights(self.weights) - 0.5 * (
+            log_determinant + np.vecdot(linear, self.means)
+        )
+        parts = [constant[..., None], linear, -0.5 * precision.reshape(*constant.shape, -1)]
+        return np.concatenate(parts, axis=2).transpose(1, 0, 2).astype(np.float32, order="C")
+
+    def _component_scores(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
+        return _project(self._coefficients[:, columns], powers)
+
+    def scores(self, features: np.ndarray, columns: Columns = ALL) -> np.ndarray:
+        return mixtures.mixture_scores(self._component_scores(self._powers(features), columns))
+
+    def accumulate(
+        self,
+        statistics: Statistics,
+        features: np.ndarray,
+        occupancy: np.ndarray,
+        columns: Columns,
+        hard: bool,
+    ) -> None:
+        powers = self._powers(features)
+        fit = self._nearness(powers, columns) if hard else self._component_scores(powers, columns)
+        gamma = mixtures.component_occupancy(fit, occupancy, hard)
+        moments = (gamma.reshape(-1, len(features)) @ powers).reshape(*gamma.shape[:2], -1)
+        statistics.add_rows("moments", moments.transpose(1, 0, 2), columns, len(self.weights))
+
+    def _nearness(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
+        """Segmental k-means clusters by Euclidean distance, here in units of the column's own spread."""
+        means, weights = self.means[columns], self.weights[columns]
+        scaled = means / (weights[..., None] * self.variances[columns]).sum(axis=1, keepdims=True)
+        constant = np.where(weights > 0, -0.5 * np.vecdot(scaled, means), mixtures.UNUSED)
+        coefficients = np.concatenate([constant[..., None], scaled], axis=2, dtype=np.float32)
+        return _project(coefficients.transpose(1, 0, 2), powers[:, : coefficients.shape[2]])
+
+    def moments(self, statistics: Statistics) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Frames [C, M], sums of x, and sums of its products, shaped like the means and covariances."""
+        moments, end = statistics["moments"], 1 + self.means.shape[2]
+        return moments[..., 0], moments[..., 1:end], moments[..., end:].reshape(self.covariances.shape)
+
+    def updated(self, statistics: Statistics, floors: Floors) -> "GaussianMixtures":
+        """Equations (52) to (54)."""
+        counts, sums, products = self.moments(statistics)
+        seen = counts > mixtures.LEAST_FRAMES
+        means, covariances = self.means.copy(), self.covariances.copy()
+        mean = means[seen] = sums[seen] / counts[seen][:, None]
+        frames = counts[seen].reshape(-1, *[1] * (products.ndim - 2))
+        scatter = products[seen] - frames * (
+            mean[:, :, None] * mean[:, None, :] if self.full else mean * mean
+        )
+        pooled = scatter.sum(axis=0) / max(frames.sum(), mixtures.LEAST_FRAMES)
+        if floors.tied_covariance:
+            covariances[:] = pooled
+        else:
+            covariances[seen] = (scatter + floors.variance_smoothing * pooled) / (
+                frames + floors.variance_smoothing
+            )
+        weights = mixtures.updated_weights(self.weights, counts, floors.probability)
+        return GaussianMixtures(weights, means, self.floored(covariances, floors.variance))
+
+    def floored(self, covariances: np.ndarray, floor: np.ndarray) -> np.ndarray:
+        """A full covariance is floored along every direction, which also keeps it invertible."""
+        if not self.full:
+            return np.maximum(covariances, floor)
+        scale = np.sqrt(np.outer(floor, floor))
+        values, vectors = np.linalg.eigh(covariances / scale)
+        return (vectors * np.maximum(values, 1.0)[..., None, :]) @ vectors.swapaxes(-1, -2) * scale
+
+    def split(self, statistics: Statistics, components: int, least_frames: float) -> "GaussianMixtures":
+        frames = self.moments(statistics)[0].sum(axis=1)
+        weights, parents, sides = mixtures.split_plan(self.weights, frames, components, least_frames)
+        rows = np.arange(len(weights))[:, None]
+        step = _SPLIT_DEVIATIONS * sides[..., None] * np.sqrt(self.variances[rows, parents])
+        return GaussianMixtures(weights, self.means[rows, parents] + step, self.covariances[rows, parents])
+
+    def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        chosen = columns, mixtures.draw(self.weights[columns], rng)
+        noise = rng.standard_normal(self.means[chosen].shape)
+        if self.full:
+            noise = np.einsum("tij,tj->ti", np.linalg.cholesky(self.covariances[chosen]), noise)
+        else:
+            noise *= np.sqrt(self.covariances[chosen])
+        return (self.means[chosen] + noise).astype(np.float32)
+
+
+def _project(coefficients: np.ndarray, powers: np.ndarray) -> np.ndarray:
+    """[M, C, K] and [T, K] to [M, C, T], as one matrix product."""
+    flat = coefficients.reshape(-1, coefficients.shape[2]) @ powers.T
+    return flat.reshape(*coefficients.shape[:2], len(powers))

@@ -1,0 +1,83 @@
+"""The arithmetic that all mixture densities share.
+
+Component scores are laid out [components, columns, frames], so that numpy's inner loops are long.
+A component with weight zero is an unused slot: columns with little data have fewer components.
+"""
+
+import numpy as np
+
+from recognizer.hmm.floors import floored_distributions
+
+LEAST_FRAMES = 1e-3  # below this a component keeps its parameters
+UNUSED = -1e30  # the log weight of an unused slot; minus infinity would give NaN in a matrix product
+_UNDERFLOW = np.float32(-60.0)  # denormal numbers are many times slower
+
+
+def log_weights(weights: np.ndarray) -> np.ndarray:
+    return np.where(weights > 0, np.log(np.maximum(weights, 1e-300)), UNUSED)
+
+
+def _exponentiate(components: np.ndarray) -> np.ndarray:
+    """Overwrites the scores with their ratios to the best component's, whose score it returns."""
+    best = components.max(axis=0)
+    components -= best
+    np.clip(components, _UNDERFLOW, 0, out=components)
+    np.exp(components, out=components)
+    return best
+
+
+def mixture_scores(components: np.ndarray) -> np.ndarray:
+    """Equation (49) in logs: [M, C, T], which is overwritten, to [T, C]."""
+    if len(components) == 1:
+        return np.ascontiguousarray(components[0].T)
+    best = _exponentiate(components)
+    best += np.log(components.sum(axis=0))
+    return np.ascontiguousarray(best.T)
+
+
+def component_occupancy(components: np.ndarray, occupancy: np.ndarray, hard: bool) -> np.ndarray:
+    """gamma(j, k) [M, C, T] from component scores, which are overwritten, and state occupancy [T, C]."""
+    if hard:
+        components = (np.arange(len(components))[:, None, None] == components.argmax(axis=0)).astype(
+            np.float32
+        )
+    else:
+        _exponentiate(components)
+    components *= occupancy.T / components.sum(axis=0)
+    components += np.float32(1e-20)  # again against denormals
+    return components
+
+
+def updated_weights(weights: np.ndarray, counts: np.ndarray, floor: float) -> np.ndarray:
+    """Equation (52), for [C, M] counts."""
+    seen = counts.sum(axis=1, keepdims=True) > LEAST_FRAMES
+    return floored_distributions(np.where(seen, counts, weights), floor, weights > 0)
+
+
+def split_plan(
+    weights: np.ndarray, column_frames: np.ndarray, components: int, least_frames: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Halves the heaviest components of each column.
+
+    Returns, all [C, components]: the new weights, each slot's parent slot, and the side (-1, 0 or 1)
+    to which it should move away from its parent.
+    """
+    count, slots = weights.shape
+    new_weights = np.pad(weights, ((0, 0), (0, components - slots)))
+    parents = np.tile(np.minimum(np.arange(components), slots - 1), (count, 1))
+    sides = np.zeros((count, components))
+    for column, row in enumerate(weights):
+        heaviest = [
+            slot for slot in np.argsort(-row) if row[slot] * column_frames[column] >= 2 * least_frames
+        ]
+        for parent, child in zip(heaviest, np.flatnonzero(new_weights[column] == 0), strict=False):
+            new_weights[column, [parent, child]] = row[parent] / 2
+            parents[column, child] = parent
+            sides[column, [parent, child]] = -1, 1
+    return new_weights, parents, sides
+
+
+def draw(probabilities: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """One random index per row."""
+    cumulative = np.cumsum(probabilities, axis=1)
+    return (rng.random((len(cumulative), 1)) * cumulative[:, -1:] > cumulative).sum(axis=1)

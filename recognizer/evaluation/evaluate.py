@@ -1,0 +1,127 @@
+"""Recognizes a corpus and scores the results."""
+
+import time
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from recognizer.aligning import known_transcript
+from recognizer.audio.reading import open_audio
+from recognizer.corpus.reading import Corpus, as_utterances
+from recognizer.corpus.utterance import Utterance
+from recognizer.decoder import Decoder
+from recognizer.engine import Heard, Recognizer, decoder_of, hear, warm_up
+from recognizer.errors import RecognizerError, UsageError, warn
+from recognizer.evaluation.report import Outcome, Report
+from recognizer.evaluation.scoring import align_words, scoring_tokens
+from recognizer.progress import Progress
+from recognizer.search.restriction import restricted
+from recognizer.workers import Workers, open_workers
+
+_CHUNKS = 16
+_LARGEST_CHUNK = 1000
+
+
+@dataclass(frozen=True)
+class Scoring:
+    known_length: bool = False
+    aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, known_length: bool, aliases: Mapping[str, str] | None) -> "Scoring":
+        pairs = [
+            (scoring_tokens(word, {}), scoring_tokens(other, {})) for word, other in (aliases or {}).items()
+        ]
+        if any(len(word) != 1 or len(other) != 1 for word, other in pairs):
+            raise UsageError("An alias pairs two single words, as in oh=zero.")
+        return cls(known_length, {word[0]: other[0] for word, other in pairs})
+
+
+def evaluate(
+    recognizer: Recognizer,
+    corpus: Corpus,
+    *,
+    known_length: bool = False,
+    aliases: Mapping[str, str] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Report:
+    """`known_length` tells the search each utterance's number of words. Aliases, such as {"oh": "zero"}, merge words."""
+    with open_workers(jobs, scheduler) as workers:
+        return run_evaluation(
+            recognizer, as_utterances(corpus), Scoring.of(known_length, aliases), workers, Progress()
+        )
+
+
+def run_evaluation(
+    recognizer: Recognizer,
+    utterances: Sequence[Utterance],
+    scoring: Scoring,
+    workers: Workers,
+    progress: Progress,
+) -> Report:
+    decoder = decoder_of(recognizer)
+    size = min(-(-len(utterances) // _CHUNKS), _LARGEST_CHUNK)
+    chunks = [utterances[start : start + size] for start in range(0, len(utterances), size)]
+    list(workers.map(warm_up, [decoder] * workers.count))
+    started = time.perf_counter()
+    parts = list(
+        progress.track(workers.map(_score_all, chunks, decoder, scoring), "Recognizing", len(chunks))
+    )
+    seconds = time.perf_counter() - started
+    outcomes = [outcome for part in parts for outcome in part[0]]
+    vocabulary = {token for word in decoder.model.words for token in scoring_tokens(word, scoring.aliases)}
+    unknown = Counter(
+        said for outcome in outcomes for said, _ in outcome.pairs if said and said not in vocabulary
+    )
+    if unknown:
+        examples = ", ".join(word for word, _ in unknown.most_common(8))
+        warn(
+            f"{unknown.total()} reference words are outside the model's vocabulary, and count as errors: {examples}."
+        )
+    failures = tuple(failure for part in parts for failure in part[1])
+    audio_seconds = sum(part[2] for part in parts)
+    return Report.of(
+        outcomes,
+        failures=failures,
+        unknown_words=dict(unknown),
+        audio_seconds=audio_seconds,
+        decode_seconds=seconds,
+    )
+
+
+def _score_all(
+    utterances: Sequence[Utterance], decoder: Decoder, scoring: Scoring
+) -> tuple[list[Outcome], list[str], float]:
+    outcomes, failures, audio_seconds = [], [], 0.0
+    by_length = {0: decoder}
+    for utterance in utterances:
+        length = (
+            len(known_transcript(utterance.text, decoder.model.words, has_filler=True))
+            if scoring.known_length
+            else 0
+        )
+        if length not in by_length:
+            by_length[length] = _for_length(decoder, length)
+        try:
+            result, seconds = hear_utterance(by_length[length], utterance)
+        except RecognizerError as error:
+            failures.append(str(error))
+            continue
+        outcomes.append(Outcome(utterance, result, align_words(utterance.text, result.text, scoring.aliases)))
+        audio_seconds += seconds
+    return outcomes, failures, audio_seconds
+
+
+def hear_utterance(decoder: Decoder, utterance: Utterance) -> Heard:
+    with open_audio(utterance.path, offset=utterance.offset) as audio:
+        return hear(decoder, audio, utterance.duration)
+
+
+def _for_length(decoder: Decoder, length: int) -> Decoder:
+    task = decoder.task
+    try:
+        grammar = task.grammar and restricted(task.grammar, task.words, (length,), "the grammar")
+        return Decoder(decoder.model, replace(task, lengths=(length,), grammar=grammar))
+    except RecognizerError:  # no string has this length, so the utterance will be wrong in any case
+        return decoder

@@ -1,0 +1,76 @@
+"""Aligning what was heard with what was said, and counting the errors."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import jiwer
+
+from recognizer.digits import spoken_forms
+from recognizer.text import tokenise
+
+Pair = tuple[str | None, str | None]  # said and heard; None marks an insertion or a deletion
+
+
+@dataclass(frozen=True)
+class Counts:
+    utterances: int = 0
+    wrong_utterances: int = 0
+    words: int = 0
+    substitutions: int = 0
+    deletions: int = 0
+    insertions: int = 0
+
+    @property
+    def errors(self) -> int:
+        return self.substitutions + self.deletions + self.insertions
+
+    @property
+    def word_error_rate(self) -> float | None:
+        return self.errors / self.words if self.words else None
+
+    @property
+    def string_error_rate(self) -> float | None:
+        return self.wrong_utterances / self.utterances if self.utterances else None
+
+
+def count_errors(alignments: Iterable[Sequence[Pair]]) -> Counts:
+    alignments = list(alignments)
+    pairs = [pair for alignment in alignments for pair in alignment]
+    return Counts(
+        utterances=len(alignments),
+        wrong_utterances=sum(any(said != heard for said, heard in alignment) for alignment in alignments),
+        words=sum(said is not None for said, _ in pairs),
+        substitutions=sum(None not in (said, heard) and said != heard for said, heard in pairs),
+        deletions=sum(heard is None for _, heard in pairs),
+        insertions=sum(said is None for said, _ in pairs),
+    )
+
+
+def scoring_tokens(text: str, aliases: Mapping[str, str]) -> list[str]:
+    words = (spoken_forms(token)[0] for token in tokenise(text) or text.split())
+    return [aliases.get(word, word) for word in words]
+
+
+def align_words(reference: str, hypothesis: str, aliases: Mapping[str, str]) -> list[Pair]:
+    """The alignment with the fewest errors. A typed 0 in the reference matches "zero" and "oh" alike."""
+    typed = tokenise(reference)
+    lenient = {**aliases, "oh": aliases.get("zero", "zero")} if "0" in typed else aliases
+    said, heard = scoring_tokens(reference, aliases), scoring_tokens(hypothesis, aliases)
+    merged_said, merged_heard = scoring_tokens(reference, lenient), scoring_tokens(hypothesis, lenient)
+    if not said or not heard:
+        return [*((word, None) for word in said), *((None, word) for word in heard)]
+    pairs: list[Pair] = []
+    for chunk in jiwer.process_words(" ".join(merged_said), " ".join(merged_heard)).alignments[0]:
+        said_places, heard_places = (
+            range(chunk.ref_start_idx, chunk.ref_end_idx),
+            range(chunk.hyp_start_idx, chunk.hyp_end_idx),
+        )
+        if chunk.type == "delete":
+            pairs += [(said[place], None) for place in said_places]
+        elif chunk.type == "insert":
+            pairs += [(None, heard[place]) for place in heard_places]
+        else:
+            for own, other in zip(said_places, heard_places, strict=True):
+                matches_typed_zero = chunk.type == "equal" and typed[own : own + 1] == ("0",)
+                pairs.append((heard[other] if matches_typed_zero else said[own], heard[other]))
+    return pairs

@@ -1,0 +1,46 @@
+"""Taking the recording's level and the microphone's colour out of the features."""
+
+import numpy as np
+
+DECIBEL = np.log(10) / 10  # one dB, in natural log of energy
+TINY_ENERGY = 1e-14  # far below one bit of 16-bit audio
+
+_LOUD_DB = 25.0
+_PEAK_FALL_DB_PER_SECOND = 5.0
+_RUNNING_RANGE_DB = 65.0
+_MEAN_SECONDS = 2.0
+
+
+def sustained_peak(energy: np.ndarray, frames: int = 5) -> float:
+    """The highest energy that lasts a few frames, so that a click doesn't set the level."""
+    held = energy[: max(len(energy) - frames + 1, 1)]
+    for shift in range(1, min(frames, len(energy))):
+        held = np.minimum(held, energy[shift : shift + len(held)])
+    return max(float(held.max()), TINY_ENERGY)
+
+
+def loud_mean(values: np.ndarray, level_db: np.ndarray) -> np.ndarray:
+    """The mean over the frames near the peak level: it doesn't move with the amount of silence."""
+    weights = np.clip((level_db + _LOUD_DB) / 10 + 0.5, 1e-3, 1.0).astype(values.dtype)
+    return weights @ values / weights.sum()
+
+
+def running_normalised(energies: np.ndarray, hop_seconds: float) -> np.ndarray:
+    """[T, B] band energies to [T, B, 2] logs that depend on the past alone, for live use.
+
+    One plane is relative to the recent peak level and keeps the spectral shape. The other is
+    relative to each band's recent mean and so loses the microphone's colour.
+    """
+    seconds = np.arange(len(energies)) * hop_seconds
+    fall = seconds * (_PEAK_FALL_DB_PER_SECOND * DECIBEL)
+    level = np.log(energies.mean(axis=1) + TINY_ENERGY)
+    peak = (np.maximum.accumulate(level + fall) - fall).astype(np.float32)[:, None]
+    floored = energies + np.exp(peak - np.float32(_RUNNING_RANGE_DB * DECIBEL))
+    logs = np.log(floored)
+    # Averaging amplitudes rather than logs lets speech outweigh any silence before it.
+    growth = np.exp(seconds / _MEAN_SECONDS)[:, None]
+    mean = (np.cumsum(np.sqrt(floored) * growth, axis=0) / np.cumsum(growth, axis=0)).astype(np.float32)
+    planes = np.empty((*logs.shape, 2), np.float32)
+    planes[..., 0] = (logs - peak + 5) / 4  # both planes come out near zero mean and unit spread
+    planes[..., 1] = (logs - 2 * np.log(mean) + 2) / 3
+    return planes

@@ -1,0 +1,40 @@
+"""Untrained units of the shapes in Rabiner's figure 7."""
+
+import numpy as np
+
+from recognizer.hmm.unit import Unit
+
+_STAY = 0.6
+_SKIP = 0.1  # relative to a single step
+
+
+def left_right(name: str, columns: np.ndarray, skips: bool = False) -> Unit:
+    """Each state leads to the next one, and with `skips` to the one after that too."""
+    count = len(columns)
+    moves = np.eye(count, count + 1, 1)
+    if skips:
+        moves[:, :count] += _SKIP * np.eye(count, count, 2)
+    return _unit(name, columns, np.eye(count)[0], moves)
+
+
+def ergodic(name: str, columns: np.ndarray) -> Unit:
+    """Every state leads to every other."""
+    count = len(columns)
+    return _unit(name, columns, np.ones(count), 1.0 - np.eye(count, count + 1))
+
+
+def parallel_paths(name: str, columns: np.ndarray, path_length: int = 3) -> Unit:
+    """Side by side left-right paths; the last one takes any states left over."""
+    count = len(columns)
+    firsts = np.arange(max(count // path_length, 1)) * path_length
+    moves = np.eye(count, count + 1, 1)
+    moves[firsts[1:] - 1] = np.eye(count + 1)[count]
+    return _unit(name, columns, np.isin(np.arange(count), firsts).astype(float), moves)
+
+
+TOPOLOGIES = {"left-right": left_right, "ergodic": ergodic, "parallel": parallel_paths}
+
+
+def _unit(name: str, columns: np.ndarray, entry: np.ndarray, moves: np.ndarray) -> Unit:
+    transitions = (1 - _STAY) * moves / moves.sum(axis=1, keepdims=True) + _STAY * np.eye(*moves.shape)
+    return Unit(name, np.asarray(columns, np.int64), entry / entry.sum(), transitions)

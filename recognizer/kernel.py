@@ -1,0 +1,61 @@
+"""Trellis loops that start as plain Python and are compiled once there is enough work to repay it.
+
+Importing numba and loading its cache takes longer than recognizing one short file without it.
+Both forms run the same source in float64, so they give the same results.
+"""
+
+import functools
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+PLAIN_SECONDS = 0.6  # about what switching costs when the compiled code is cached
+
+_lock = threading.Lock()
+_unregistered_helpers: list[Callable] = []
+_plain_seconds_left = PLAIN_SECONDS
+
+
+def prefer_compiled() -> None:
+    """Announces a lot of work: from now on every kernel is compiled at its next call."""
+    global _plain_seconds_left
+    _plain_seconds_left = 0.0
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Marks a function that kernels call."""
+    _unregistered_helpers.append(function)
+    return function
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    @functools.wraps(function)
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        global _plain_seconds_left
+        if _plain_seconds_left <= 0:
+            return _compiled(function)(*args, **kwargs)
+        started = time.perf_counter()
+        result = function(*args, **kwargs)
+        _plain_seconds_left -= time.perf_counter() - started
+        return result
+
+    return run
+
+
+@functools.cache
+def _compiled(function: Callable) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    with _lock:
+        while _unregistered_helpers:
+            # Helpers allocate nothing, so they need no reference counting, which would dominate their time.
+            register_jitable(_nrt=False, forceinline=True)(_unregistered_helpers.pop())
+        try:
+            return numba.njit(cache=True, nogil=True)(function)
+        except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
+            return numba.njit(nogil=True)(function)

@@ -1,0 +1,57 @@
+"""Grammar times word models gives a graph."""
+
+from collections.abc import Sequence
+
+from recognizer.hmm.graph import Graph, build_graph
+from recognizer.hmm.word_models import FILLER, SILENCE, WordModels
+from recognizer.search.grammar import Arc, Grammar, word_sequence
+
+Transcript = tuple[tuple[str, ...], ...]  # for each word said, the words that it may be
+
+
+def compile_grammar(
+    grammar: Grammar, hmms: WordModels, pauses: Sequence[str] = (SILENCE,), may_be_empty: bool = False
+) -> Graph:
+    """Any of `pauses` may come before, between and after the words."""
+    arcs, finals, node_count = list(grammar.arcs), dict(grammar.finals), grammar.node_count
+    if may_be_empty:
+        if any(arc.target == 0 for arc in arcs):  # node 0 must mean that nothing was said yet
+            moved = {0: node_count}
+            arcs = [
+                arc._replace(
+                    source=moved.get(arc.source, arc.source), target=moved.get(arc.target, arc.target)
+                )
+                for arc in arcs
+            ]
+            arcs.append(Arc(0, node_count, None))
+            finals = {moved.get(node, node): weight for node, weight in finals.items()}
+            node_count += 1
+        finals[0] = 0.0
+    resting = sorted({0, *(arc.target for arc in arcs if arc.word is not None)})
+    arcs += [Arc(node, node, pause) for node in resting for pause in pauses]
+    return build_graph(
+        node_count,
+        [
+            (arc.source, arc.target, model, arc.weight)
+            for arc in arcs
+            if arc.word is not None
+            for model in hmms.by_word[arc.word]
+        ],
+        finals,
+        [(arc.source, arc.target, arc.weight) for arc in arcs if arc.word is None],
+    )
+
+
+def compile_transcript(transcript: Transcript, hmms: WordModels) -> Graph:
+    """A straight line with optional silence. A run of filler is any amount of it, and so is an empty line."""
+    slots = [
+        slot
+        for place, slot in enumerate(transcript)
+        if slot != (FILLER,) or transcript[place - 1 : place] != (slot,)
+    ]
+    line = word_sequence(slots)
+    repeating = [place + 1 for place, slot in enumerate(slots) if slot == (FILLER,)]
+    if not slots and FILLER in hmms.by_word:
+        repeating = [0]
+    loops = tuple(Arc(node, node, FILLER) for node in repeating)
+    return compile_grammar(Grammar(line.node_count, line.arcs + loops, line.finals), hmms)

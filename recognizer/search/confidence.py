@@ -1,0 +1,69 @@
+"""How likely a string and each of its words is to be right."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.search.lattice import Hypothesis
+
+MARGIN = 12.0  # rivals further behind than this, in scaled log odds, aren't looked at
+
+
+class Evidence(NamedTuple):
+    log_odds: float  # against the rivals among the best strings
+    fit: float  # score per frame, relative to each frame's best state: low where nothing matches well
+
+
+@dataclass(frozen=True)
+class Logistic:
+    """Turns evidence into a probability. Uncalibrated, it trusts the odds as they are."""
+
+    odds_weight: float = 1.0
+    fit_weight: float = 0.0
+    bias: float = 0.0
+
+    def __call__(self, evidence: Evidence) -> float:
+        log_odds = self.odds_weight * evidence.log_odds + self.fit_weight * evidence.fit + self.bias
+        return 0.5 + 0.5 * math.tanh(log_odds / 2)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    word: Logistic = Logistic()
+    string: Logistic = Logistic()
+
+
+def relative_weights(hypotheses: Sequence[Hypothesis], scale: float) -> list[float]:
+    """Each string's probability relative to the first one's."""
+    return [math.exp(scale * (hypothesis.score - hypotheses[0].score)) for hypothesis in hypotheses]
+
+
+def weigh_evidence(
+    hypotheses: Sequence[Hypothesis], weights: Sequence[float], scores: np.ndarray, unseen: float
+) -> tuple[Evidence, list[Evidence]]:
+    """For the first string and for each of its words. `unseen` is the weight of all unlisted rivals."""
+    best = hypotheses[0]
+    attainable = np.cumsum(scores.max(axis=1), dtype=np.float64)
+    words = []
+    for word, segment in zip(best.words, best.segments, strict=True):
+        middle = (segment.start + segment.end) // 2
+        agreeing, against = 0.0, unseen
+        for rival, weight in zip(hypotheses, weights, strict=True):
+            if segment in rival.segments or any(
+                other.start <= middle < other.end and name == word
+                for name, other in zip(rival.words, rival.segments, strict=True)
+            ):
+                agreeing += weight
+            else:
+                against += weight
+        ideal = attainable.item(segment.end - 1) - (
+            attainable.item(segment.start - 1) if segment.start else 0.0
+        )
+        words.append(
+            Evidence(math.log(agreeing / against), (segment.score - ideal) / (segment.end - segment.start))
+        )
+    worst_fit = min((evidence.fit for evidence in words), default=0.0)
+    return Evidence(math.log(weights[0] / (sum(weights[1:]) + unseen)), worst_fit), words

@@ -1,0 +1,94 @@
+"""Runs the search that a task calls for, and the postprocessor after it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from recognizer.hmm.graph import Graph
+from recognizer.hmm.word_models import FILLER, PAUSES, SILENCE, WordModels
+from recognizer.search.compiling import compile_grammar
+from recognizer.search.confidence import MARGIN
+from recognizer.search.decoding import Decoding, word_scores
+from recognizer.search.lattice import Endings, Hypothesis, Lattice, best_ending, best_strings
+from recognizer.search.level_building import Levels, build_levels
+from recognizer.search.rescoring import rescored, state_durations
+from recognizer.search.task import LEVEL_BUILDING, Task
+from recognizer.search.token_passing import TokenPassing
+
+_BEAM_GROWTH = 4.0
+_MOST_ATTEMPTS = 8
+_MOST_CANDIDATES = 16
+
+
+class Searcher:
+    def __init__(self, hmms: WordModels, decoding: Decoding, task: Task) -> None:
+        self._hmms, self._decoding, self._task = hmms, decoding, task
+        self._pauses = hmms.pauses if task.reject else (SILENCE,)
+        self._filler_columns = hmms.columns_of(FILLER) if FILLER in self._pauses else None
+        self._durations = word_scores(hmms, decoding)
+        explicit = any(unit.explicit for unit in hmms.units)
+        self._state_duration_weight = 0.0 if explicit else decoding.state_duration_weight
+        self.names = [None if model.word in PAUSES else model.word for model in hmms.models]
+        words, pauses = (
+            np.array([model for word in group for model in hmms.by_word[word]])
+            for group in (task.words, self._pauses)
+        )
+        lengths = None if task.lengths is None else frozenset(task.lengths)
+        self._levels = Levels(words, pauses, lengths, may_be_empty=task.reject)
+        # Pauses end at the same junctions as words, and mustn't take the words' places.
+        wanted = _MOST_CANDIDATES if task.check else min(task.nbest, _MOST_CANDIDATES)
+        self._candidates = max(decoding.candidates, wanted) + len(pauses)
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return compile_grammar(
+            self._task.as_grammar(), self._hmms, self._pauses, may_be_empty=self._task.reject
+        )
+
+    def penalised(self, scores: np.ndarray) -> np.ndarray:
+        """Charges the filler for each frame, in place."""
+        if self._filler_columns is not None and self._decoding.filler_frame_penalty:
+            scores[:, self._filler_columns] -= self._decoding.filler_frame_penalty
+        return scores
+
+    def token_passing(self, beam: float | None = None) -> TokenPassing:
+        return TokenPassing(
+            self._hmms.bank, self._graph, self._durations, self._candidates, beam or self._decoding.beam
+        )
+
+    def warm_up(self, partials: bool) -> None:
+        """Calls each kernel that later searches will need."""
+        frames = np.zeros((1, self._hmms.column_count), np.float32)
+        self._search(frames, self._decoding.beam)
+        if partials:
+            self.token_passing().feed(frames)
+        if self._state_duration_weight:
+            state_durations(
+                frames,
+                self._hmms.bank,
+                np.zeros((0, 3), np.int64),
+                self._hmms.state_duration_scores[1],
+                False,
+            )
+
+    def best(self, scores: np.ndarray, count: int, near_only: bool) -> list[Hypothesis]:
+        """Up to `count` strings, best first. `near_only` leaves out those too unlikely to affect confidence."""
+        beam = self._decoding.beam * (1 if near_only else _BEAM_GROWTH)
+        for _ in range(_MOST_ATTEMPTS):
+            lattice, endings, peak = self._search(scores, beam)
+            # If the constraints force a path far behind the best, a better such path may have been pruned.
+            if best_ending(lattice, endings) > peak - beam / 2:
+                break
+            beam *= _BEAM_GROWTH
+        margin = MARGIN / self._decoding.posterior_scale if near_only else beam
+        hypotheses = best_strings(lattice, endings, self.names, count, margin)
+        return rescored(hypotheses, scores, self._hmms, self._state_duration_weight)
+
+    def _search(self, scores: np.ndarray, beam: float) -> tuple[Lattice, Endings, float]:
+        if self._task.decoder == LEVEL_BUILDING:
+            return build_levels(
+                scores, self._hmms.bank, self._durations, self._levels, self._candidates, beam
+            )
+        search = self.token_passing(beam)
+        search.feed(scores)
+        return search.lattice, search.endings(), search.peak

@@ -1,0 +1,73 @@
+"""Maximum mutual information (Rabiner IV-E, equation (86)), by extended Baum-Welch updates."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from recognizer.emissions.energy import WithEnergy
+from recognizer.emissions.gaussian import GaussianMixtures
+from recognizer.emissions.protocol import Floors, Statistics, TrainableEmission
+from recognizer.hmm.forward_backward import forward_backward
+from recognizer.hmm.word_models import WordModels
+from recognizer.search.compiling import compile_grammar, compile_transcript
+from recognizer.search.grammar import word_loop, word_sequence
+from recognizer.training.shards import Shard
+
+_SMOOTHING_FRAMES = 50.0  # of the maximum likelihood estimate, against overfitting
+_DAMPING = 2.0
+
+
+def accumulate_mmi(
+    shard: Shard, hmms: WordModels, emission: TrainableEmission, scale: float, isolated: bool
+) -> Statistics:
+    """Moments under the transcripts ("own") and under every string that could have been said ("rival").
+
+    `scale` flattens the scores, so that more rivals than the very best have a say.
+    """
+    bank = hmms.bank
+    bank = bank._replace(entry=scale * bank.entry, leave=scale * bank.leave, arc_score=scale * bank.arc_score)
+    grammar = word_sequence([hmms.words], shortest=0) if isolated else word_loop(hmms.words)
+    rivals = compile_grammar(grammar, hmms, hmms.pauses)
+    own, rival, totals = Statistics(), Statistics(), Statistics()
+    for batch in shard.batches():
+        scores = np.float32(scale) * emission.scores(batch.features)
+        right = forward_backward(scores, batch.bounds, bank, compile_transcript(batch.transcript, hmms))
+        every = forward_backward(scores, batch.bounds, bank, rivals)
+        fits = right.likelihoods > -np.inf
+        usable = np.repeat(fits, np.diff(batch.bounds))[:, None]
+        for statistics, occupancy in [(own, right.occupancy), (rival, every.occupancy * usable)]:
+            columns = np.flatnonzero(occupancy.max(axis=0) > 1e-3)
+            if len(columns):
+                emission.accumulate(statistics, batch.features, occupancy[:, columns], columns, hard=False)
+        totals.add("information", (right.likelihoods[fits] - every.likelihoods[fits]).sum())
+        totals.add("frames", usable.sum())
+    if own.sums:
+        totals.sums |= {"own": own["moments"], "rival": rival["moments"]}
+    return totals
+
+
+def mmi_update(emission: TrainableEmission, statistics: Statistics, floors: Floors) -> TrainableEmission:
+    """Moves each Gaussian toward its own frames and away from those that it wrongly claims."""
+    if isinstance(emission, WithEnergy):
+        return replace(emission, spectral=mmi_update(emission.spectral, statistics, floors))
+    assert isinstance(emission, GaussianMixtures)
+    own, rival = statistics["own"], statistics["rival"]
+    current = np.concatenate(
+        [np.ones_like(own[..., :1]), emission.means, emission.covariances + emission.means**2], axis=2
+    )
+    likeliest = (own + current) / (own[..., :1] + 1)
+    difference = own - rival + _SMOOTHING_FRAMES * likeliest
+    damping = _DAMPING * rival[..., :1]
+    while True:  # more damping wherever half of it would leave a variance negative
+        unstable = (_gaussians(difference + damping / 2 * current)[1] <= 0).any(axis=2, keepdims=True)
+        if not unstable.any():
+            break
+        damping = np.where(unstable, 2 * damping + 1, damping)
+    means, variances = _gaussians(difference + damping * current)
+    variances = emission.covariances if floors.tied_covariance else np.maximum(variances, floors.variance)
+    return GaussianMixtures(emission.weights, means, variances)
+
+
+def _gaussians(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    means, squares = np.split(moments[..., 1:] / moments[..., :1], 2, axis=2)
+    return means, squares - means**2

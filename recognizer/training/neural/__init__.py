@@ -1,0 +1,1 @@
+"""Training neural emissions. Only `torch_network` and `fitting` import torch."""

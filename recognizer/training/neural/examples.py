@@ -1,0 +1,233 @@
+"""An endless supply of fresh training examples: recordings and spliced strings, each varied anew."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.corpus.utterance import SYNTHETIC
+from recognizer.features.front_end import Analysis
+from recognizer.features.network import PLANES
+from recognizer.hmm.word_models import FILLER
+from recognizer.training.augmentation import background, splice, vary
+from recognizer.training.neural.labelling import IGNORED, SILENCE_COLUMN, Recording, Token
+from recognizer.training.recipe import Recipe
+
+GAP_FRAMES = 8  # between examples on a tape: as far as any one layer reaches
+
+_NOISE_SHARE = 0.06
+_PURE_SHARE = 0.4  # of whole recordings, those with no filler
+_SAME_SPEAKER = 0.7
+_FILLER_IN_STRINGS = 0.1
+_LONE_FILLER = 0.1
+_MOST_WORDS = 7
+_MOST_MISFITS = 2
+_LONGEST_SECONDS = 6.0
+_SHORTEST_BORROWED_SECONDS = 0.22  # below this, "to" and "for" are too reduced to pass for digits
+_SHORTEST_FILLER_SECONDS = 0.15
+_MOST_MARGIN_FRAMES = 10
+_ROOM_TONE_FRAMES = 35
+
+
+Said = list[tuple[str | None, ...]]  # for each word, what may rightly be heard; None is nothing
+
+
+class _Example(NamedTuple):
+    values: np.ndarray  # samples at first, and then features
+    labels: np.ndarray
+    said: Said
+
+
+class Tape(NamedTuple):
+    """Examples end to end, so that every step has the same shape and no padding."""
+
+    features: np.ndarray  # [T, D]
+    labels: np.ndarray  # [T, 2]
+    examples: list[tuple[int, int, Said]]  # where each lies, and its words
+
+
+class _Urn:
+    """Weighted draws in which synthetic speakers together get no more than their share."""
+
+    def __init__(
+        self, items: list, weights: Sequence[float], speakers: Sequence[str], synthetic_share: float
+    ) -> None:
+        chances = np.array(weights, float)
+        synthetic = np.array([speaker.startswith(SYNTHETIC) for speaker in speakers], bool)
+        if synthetic.any() and not synthetic.all():
+            chances[synthetic] *= synthetic_share / chances[synthetic].sum()
+            chances[~synthetic] *= (1 - synthetic_share) / chances[~synthetic].sum()
+        self.items, self._cumulative = items, np.cumsum(chances)
+
+    def draw(self, rng: np.random.Generator):  # type: ignore[no-untyped-def]  # noqa: ANN202
+        return self.items[int(np.searchsorted(self._cumulative, rng.random() * self._cumulative[-1]))]
+
+
+class Examples:
+    def __init__(
+        self, recordings: list[Recording], noises: list[np.ndarray], recipe: Recipe, analysis: Analysis
+    ) -> None:
+        self._plan, self._analysis, self._hop = recipe.augmentation, analysis, analysis.hop
+        self._synthetic_share = recipe.network.synthetic_share
+        self._noises = noises
+        self._backgrounds = noises + self._room_tones(recordings, max(len(noises), 20))
+        self.corpus_frames = sum(len(recording.samples) for recording in recordings) // analysis.frame_step
+
+        is_pure = [
+            len(r.tokens) == len(r.utterance.words)
+            and all(t.word != FILLER and not t.borrowed for t in r.tokens)
+            for r in recordings
+        ]
+        self._pure, self._mixed = (
+            self._recording_urn([r for r, pure in zip(recordings, is_pure, strict=True) if pure == wanted])
+            for wanted in (True, False)
+        )
+        words, others = [], []
+        for recording in recordings:
+            for token in recording.tokens:
+                seconds = (token.end - token.start) * self._hop / analysis.rate
+                if token.word == FILLER and seconds >= _SHORTEST_FILLER_SECONDS:
+                    others.append((recording, token))
+                elif token.word != FILLER and (not token.borrowed or seconds >= _SHORTEST_BORROWED_SECONDS):
+                    words.append((recording, token))
+        self._words, self._words_by_speaker = self._token_urns(words)
+        self._others, self._others_by_speaker = self._token_urns(others)
+
+    def _recording_urn(self, recordings: list[Recording]) -> _Urn:
+        """Openings that recur, such as a town's postcode, are drawn less, so that the network doesn't expect them."""
+        openings = Counter(recording.utterance.words[:3] for recording in recordings)
+        power = {1: -0.25, 2: -0.5, 3: -0.8}
+        weights = [
+            openings[words] ** power[len(words)] for words in (r.utterance.words[:3] for r in recordings)
+        ]
+        return _Urn(recordings, weights, [r.utterance.speaker for r in recordings], self._synthetic_share)
+
+    def _token_urns(self, tokens: list[tuple[Recording, Token]]) -> tuple[_Urn, dict[str, _Urn]]:
+        """Words come out about equally often, and a speaker with many takes doesn't drown out the rest."""
+        keys = [(token.word, recording.utterance.speaker) for recording, token in tokens]
+        takes = Counter(keys)
+        totals: dict[tuple[str, bool], float] = defaultdict(float)
+        for word, speaker in keys:
+            totals[word, speaker.startswith(SYNTHETIC)] += takes[word, speaker] ** -0.5
+        weights = [
+            takes[word, speaker] ** -0.5 / totals[word, speaker.startswith(SYNTHETIC)] ** 0.8
+            for word, speaker in keys
+        ]
+        own: dict[str, list[int]] = defaultdict(list)
+        for index, (_, speaker) in enumerate(keys):
+            own[speaker].append(index)
+        by_speaker = {
+            speaker: _Urn(
+                [tokens[index] for index in indices], [weights[index] for index in indices], [], 0.0
+            )
+            for speaker, indices in own.items()
+        }
+        return _Urn(tokens, weights, [speaker for _, speaker in keys], self._synthetic_share), by_speaker
+
+    def _room_tones(self, recordings: list[Recording], count: int) -> list[np.ndarray]:
+        """The pauses of some recordings, to put their rooms and microphones behind every word."""
+        tones: dict[str, np.ndarray] = {}
+        for recording in recordings:
+            if (
+                recording.tokens
+                and (lead := int(np.argmax(recording.labels[:, 0] != SILENCE_COLUMN))) > _ROOM_TONE_FRAMES
+            ):
+                tone = recording.samples[: (lead - _MOST_MARGIN_FRAMES) * self._hop]
+                if tone.any() and not recording.utterance.speaker.startswith(SYNTHETIC):
+                    tones[recording.utterance.speaker] = np.concatenate(
+                        [tone, tone[::-1]]
+                    )  # loops with no click
+        return list(tones.values())[:: max(len(tones) // count, 1)]
+
+    def tape(self, frames: int, rng: np.random.Generator) -> Tape:
+        features = np.zeros((frames, self._analysis.bands * PLANES), np.float32)
+        labels = np.full((frames, 2), IGNORED, np.int64)
+        examples, position, misfits = [], 0, 0
+        while misfits < _MOST_MISFITS:
+            example = self.example(rng)
+            end = position + len(example.values)
+            if not position < end <= frames:
+                misfits += 1
+                continue
+            features[position:end], labels[position:end] = example.values, example.labels
+            examples.append((position, end, example.said))
+            position = end + GAP_FRAMES
+        return Tape(features, labels, examples)
+
+    def example(self, rng: np.random.Generator) -> _Example:
+        rate, spliced = self._analysis.rate, self._plan.spliced
+        said: Said = []
+        if rng.random() < _NOISE_SHARE:
+            samples = background(int(rate * rng.uniform(0.5, 3)), rate, self._noises, rng)
+            labels = np.full((len(samples) // self._hop, 2), SILENCE_COLUMN)
+        elif rng.random() < spliced / (1 + spliced) and self._words.items:
+            samples, labels, said = self._string(rng)
+        else:
+            pure = not self._mixed.items or (self._pure.items and rng.random() < _PURE_SHARE)
+            samples, labels, said = self._excerpt((self._pure if pure else self._mixed).draw(rng), rng)
+        variation = vary(samples, rate, self._plan, self._backgrounds, rng)
+        features = self._analysis.features(variation.samples, variation.tempo, variation.warp)
+        places = variation.original_samples(len(features), self._analysis.frame_step) // self._hop
+        padded = np.pad(labels, ((1, 1), (0, 0)), constant_values=SILENCE_COLUMN)
+        return _Example(_masked(features, rng), padded[np.clip(places + 1, 0, len(labels) + 1)], said)
+
+    def _excerpt(self, recording: Recording, rng: np.random.Generator) -> _Example:
+        """Most of a recording. Long silences at its ends teach little, and people's files begin anywhere."""
+        labels = recording.labels.copy()
+        sounding = np.flatnonzero(labels[:, 0] != SILENCE_COLUMN)
+        start = max(int(sounding[0] - rng.exponential(30)), 0)
+        end = min(int(sounding[-1] + 1 + rng.exponential(30)), len(labels))
+        longest = int(_LONGEST_SECONDS * self._analysis.rate / self._hop)
+        if end - start > longest:
+            start = int(rng.integers(start, end - longest))
+            end = start + longest
+        said: Said = []
+        for token in recording.tokens:
+            if token.word != FILLER and token.end > start and token.start < end:
+                doubtful = token.borrowed or token.start < start or token.end > end
+                said.append((token.word, None) if doubtful else (token.word,))
+                if doubtful:
+                    labels[token.start : token.end, 0] = IGNORED
+        return _Example(recording.samples[start * self._hop : end * self._hop], labels[start:end], said)
+
+    def _string(self, rng: np.random.Generator) -> _Example:
+        if self._others.items and rng.random() < _LONE_FILLER:
+            return self._cut(*self._others.draw(rng), rng)
+        chosen = [self._words.draw(rng)]
+        speaker = chosen[0][0].utterance.speaker
+        own = rng.random() < _SAME_SPEAKER and len(self._words_by_speaker[speaker].items) > 2
+        words = self._words_by_speaker[speaker] if own else self._words
+        others = self._others_by_speaker.get(speaker, self._others)
+        for _ in range(max(rng.integers(-1, _MOST_WORDS), 0)):
+            chosen.append((others if others.items and rng.random() < _FILLER_IN_STRINGS else words).draw(rng))
+        pieces = [self._cut(*chosen[index], rng) for index in rng.permutation(len(chosen))]
+        samples, starts = splice([piece.values for piece in pieces], self._analysis.rate, rng)
+        labels = np.full((len(samples) // self._hop + 1, 2), SILENCE_COLUMN)
+        for start, piece in zip(starts, pieces, strict=True):
+            first = round(start / self._hop)
+            labels[first : first + len(piece.labels)] = piece.labels
+        return _Example(samples, labels, [choices for piece in pieces for choices in piece.said])
+
+    def _cut(self, recording: Recording, token: Token, rng: np.random.Generator) -> _Example:
+        """A word with a little of any silence beside it, where its faintest sounds may lie."""
+        sounding = np.ones(len(recording.labels) + 2, bool)
+        sounding[1:-1] = recording.labels[:, 0] != SILENCE_COLUMN
+        before, after = (rng.random(2) ** 2 * _MOST_MARGIN_FRAMES).astype(int)
+        start = token.start - min(before, sounding[token.start :: -1].argmax())
+        end = token.end + min(after, sounding[token.end + 1 :].argmax())
+        said: Said = [] if token.word == FILLER else [(token.word,)]
+        return _Example(
+            recording.samples[start * self._hop : end * self._hop], recording.labels[start:end], said
+        )
+
+
+def _masked(features: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Hides a few neighbouring bands, so that the network leans on no single formant."""
+    bands = features.shape[1] // PLANES
+    for _ in range(max(rng.integers(-1, 3), 0)):
+        width = rng.integers(1, bands // 6 + 2)
+        first = rng.integers(bands - width + 1)
+        hidden = features.reshape(len(features), bands, PLANES)[:, first : first + width]
+        hidden[:] = features.reshape(len(features), bands, PLANES).mean(axis=1, keepdims=True)
+    return features

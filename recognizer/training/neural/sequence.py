@@ -1,0 +1,46 @@
+"""Sequence training: the MMI gradient over a loop of all the words, for the network's scores."""
+
+import numpy as np
+
+from recognizer.hmm.forward_backward import forward_backward
+from recognizer.hmm.graph import Graph
+from recognizer.hmm.word_models import WordModels
+from recognizer.search.compiling import compile_grammar
+from recognizer.search.grammar import Arc, Grammar, word_loop
+from recognizer.training.neural.examples import Said, Tape
+
+
+class SequenceCriterion:
+    """Raises the posterior of the words said. Their timing is free, so a poor alignment does no harm here."""
+
+    def __init__(self, hmms: WordModels, boost: float) -> None:
+        self._hmms, self._boost = hmms, np.float32(boost)
+        self._any_string = compile_grammar(word_loop(hmms.words), hmms, hmms.pauses)
+        # Columns belong together where they are states of one word, or are both pauses.
+        self._kin = np.zeros((hmms.column_count, hmms.column_count), np.float32)
+        groups = [hmms.columns_of(word) for word in hmms.words] + [
+            np.concatenate([hmms.columns_of(pause) for pause in hmms.pauses])
+        ]
+        for columns in groups:
+            self._kin[np.ix_(columns, columns)] = 1
+
+    def gradient(self, scores: np.ndarray, tape: Tape) -> tuple[np.ndarray, float]:
+        """Of minus the log posterior, and that loss itself."""
+        gradient, loss = np.zeros(scores.shape, np.float32), 0.0
+        for start, end, said in tape.examples:
+            own, bounds = scores[start:end], np.array([0, end - start])
+            right = forward_backward(own, bounds, self._hmms.bank, self._graph(said))
+            if right.likelihoods[0] == -np.inf:
+                continue
+            # Rivals get a head start in every frame where they have another word, which asks for a margin.
+            boosted = own + self._boost * (1 - np.minimum(right.occupancy @ self._kin, 1))
+            every = forward_backward(boosted, bounds, self._hmms.bank, self._any_string)
+            gradient[start:end] = every.occupancy - right.occupancy
+            loss += every.likelihoods[0] - right.likelihoods[0]
+        return gradient, float(loss)
+
+    def _graph(self, said: Said) -> Graph:
+        arcs = [Arc(place, place + 1, word) for place, choices in enumerate(said) for word in choices]
+        return compile_grammar(
+            Grammar(len(said) + 1, tuple(arcs), {len(said): 0.0}), self._hmms, self._hmms.pauses
+        )

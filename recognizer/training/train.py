@@ -1,0 +1,126 @@
+"""Training, from a corpus and a recipe of any kind."""
+
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from recognizer import __version__
+from recognizer.corpus.lexicon import read_lexicon
+from recognizer.corpus.reading import Corpus, as_utterances
+from recognizer.corpus.utterance import Utterance
+from recognizer.errors import UsageError, warn
+from recognizer.features.front_end import FrontEnd
+from recognizer.model import Model
+from recognizer.progress import Progress
+from recognizer.training.checkpoint import Checkpoint
+from recognizer.training.hmm_training import train_hmms
+from recognizer.training.neural.training import train_neural
+from recognizer.training.passes import Run
+from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
+from recognizer.training.templates import train_templates
+from recognizer.training.vocabulary import choose_words
+from recognizer.workers import Workers, open_workers
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for. With no recipe, one is chosen to suit the corpus."""
+
+    recipe: str | os.PathLike[str] | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    words: Sequence[str] | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.seed, int) or not 0 <= self.seed < 2**63:
+            raise UsageError(f"The seed must be a whole number, zero or more, not {self.seed!r}.")
+
+    def load_recipe(self) -> Recipe:
+        return load_recipe(self.recipe or AUTOMATIC, self.settings)
+
+
+def train(
+    corpus: Corpus,
+    recipe: str | os.PathLike[str] | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    words: Sequence[str] | str | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Model:
+    """`settings` change the recipe by dotted key. With `words`, all other speech trains the filler."""
+    request = Request(recipe, settings or {}, words.split(",") if isinstance(words, str) else words, seed)
+    utterances = as_utterances(corpus)
+    with open_workers(jobs, scheduler) as workers:
+        return train_model(utterances, request, workers, Progress())
+
+
+def train_model(
+    corpus: Sequence[Utterance],
+    request: Request,
+    workers: Workers,
+    progress: Progress,
+    checkpoint: Path | None = None,
+) -> Model:
+    """A run that finds the `checkpoint` folder of an interrupted one, with the same inputs, goes on from there."""
+    recipe = request.load_recipe()
+    lexicon = read_lexicon(Path(recipe.lexicon)) if recipe.lexicon else {}
+    words = choose_words(corpus, request.words, None if recipe.units == "words" else lexicon)
+    fingerprint = (
+        repr((__version__, request, recipe, lexicon, corpus, [_stamp(each.path) for each in corpus]))
+        if checkpoint
+        else ""
+    )
+    run = Run(workers, request.seed, progress, Checkpoint(checkpoint, fingerprint))
+    if run.checkpoint.load("0") is not None:
+        progress.note(f"Resuming from {checkpoint}.")
+    if request.recipe in (None, AUTOMATIC):
+        from recognizer.training.automatic import train_automatically
+
+        model, recipe = train_automatically(run, corpus, request.settings, words)
+    elif recipe.emission == "neural":
+        model = train_neural(run, corpus, recipe, words, lexicon)
+    elif recipe.emission == "templates":
+        model = train_templates(run, corpus, recipe, words)
+    else:
+        whole_words, spelled = (
+            (words, {}) if recipe.units == "words" else ([], {word: lexicon[word] for word in words})
+        )
+        trained = train_hmms(run, corpus, recipe, FrontEnd(recipe.front_end), whole_words, spelled)
+        model = Model(
+            trained.passes.front_end,
+            trained.hmms,
+            trained.emission,
+            recipe.decoding,
+            notes={"passes": trained.history},
+        )
+    for problem in sorted(run.problems):
+        warn(f"{problem} It was skipped.")
+    notes = {
+        "utterances": len(corpus),
+        "unreadable": len(run.problems),
+        "speakers": len({utterance.speaker for utterance in corpus} - {""}),
+        "seed": request.seed,
+        "trained_by": f"recognizer {__version__}",
+    }
+    return replace(model, recipe=_recorded(recipe), notes=notes | model.notes)
+
+
+def _recorded(recipe: Recipe) -> dict[str, Any]:
+    """A model may be shared, so it keeps the lexicon's name and not its path."""
+    return dataclasses.asdict(recipe) | {
+        "lexicon": Path(recipe.lexicon).name,
+        "homophones": list(recipe.homophones),
+    }
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
