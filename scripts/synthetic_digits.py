@@ -6,15 +6,14 @@ Each voice also says some of the SENTENCES corpus, so that sounding synthetic is
 """
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from recognizer import read_corpus
-from recognizer.audio.writing import write_audio
-from recognizer.corpus.manifest import write_manifest
+from recognizer.corpus.deriving import Made, write_corpus
 from recognizer.corpus.synthesis import ENGLISH_ACCENTS, Voice, espeak_voice, flite_voice
-from recognizer.corpus.utterance import Utterance
 from recognizer.digits import DIGIT_OF
 from recognizer.training.recipe import Recipe
 from recognizer.training.vocabulary import borrowed_words
@@ -50,13 +49,12 @@ def choose_voice(rng: np.random.Generator) -> tuple[Voice, list[str]]:
     return espeak_voice([language], rng), RESPELLINGS[language].split()
 
 
-def main(sentence_corpus: str, output: str) -> None:
+def speech(sentence_corpus: str) -> Iterator[Made]:
     digit_like = {*WORDS, *borrowed_words(Recipe(), WORDS)}
     sentences = [
         u.words for u in read_corpus(sentence_corpus) if len(u.words) > 3 and not digit_like & set(u.words)
     ]
     rng = np.random.default_rng(0)
-    utterances = []
     for _ in range(VOICES):
         voice, spellings = choose_voice(rng)
         lines = []
@@ -71,11 +69,8 @@ def main(sentence_corpus: str, output: str) -> None:
                 (" ".join(words), words if spellings is WORDS else tuple(f"garbled-{word}" for word in words))
             )
         for text, words in lines:
-            path = Path(output, f"{len(utterances):05d}.wav")
-            write_audio(path, voice.say(text, RATE), RATE)
-            utterances.append(Utterance(path, words, voice.name))
-    write_manifest(Path(output, "synthetic.jsonl"), utterances)
+            yield voice.say(text, RATE), words, voice.name
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    write_corpus(Path(sys.argv[2]), speech(sys.argv[1]), RATE)

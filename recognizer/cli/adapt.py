@@ -5,8 +5,7 @@ import click
 from recognizer.cli.bars import Bars
 from recognizer.cli.messages import note
 from recognizer.cli.options import PATH, check_writable, model_option
-from recognizer.corpus.reading import read_corpus, read_untranscribed
-from recognizer.errors import NoTranscriptsError
+from recognizer.corpus.reading import read_any_audio
 from recognizer.model import load_model
 from recognizer.training.adaptation import adapt_model
 
@@ -34,12 +33,8 @@ def command(corpus: Path, output: Path, unsupervised: bool, model: str) -> int:
     """
     check_writable(output)
     original = load_model(model)
-    try:
-        utterances = read_corpus(corpus)
-    except NoTranscriptsError:
-        utterances, unsupervised = read_untranscribed(corpus), True
-    if not unsupervised and not any(utterance.words for utterance in utterances):
-        unsupervised = True
+    utterances = read_any_audio(corpus)
+    unsupervised = unsupervised or not any(utterance.words for utterance in utterances)
     if unsupervised:
         note("Using no transcripts: the model adapts to what it hears.")
     adapted = adapt_model(original, utterances, not unsupervised, Bars())

@@ -58,22 +58,26 @@ def group() -> None:
     """
 
 
-def main() -> NoReturn:
+def main(command: click.Command = group) -> NoReturn:
+    """The project's tools pass their own commands, to get the same messages and exit statuses."""
     # Starting BLAS's threads costs more than they save on matrices this small. It must precede numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(20_000)  # imports otherwise set off many collections that find nothing
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
-    sys.exit(run(sys.argv[1:]))
+    sys.exit(run(sys.argv[1:], command))
 
 
-def run(arguments: list[str]) -> int:
+def run(arguments: list[str], command: click.Command = group) -> int:
     """Runs one command line and returns its exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", RecognizerWarning)
         warnings.showwarning = show_warning
         try:
-            return group.main(arguments, "recognizer", standalone_mode=False) or 0
+            return (
+                command.main(arguments, "recognizer" if command is group else None, standalone_mode=False)
+                or 0
+            )
         except click.exceptions.NoArgsIsHelpError as error:
             error.show()
             return 2

@@ -118,6 +118,18 @@ worker_options = _together(
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
 )
 
+made_corpus_options = _together(
+    click.option(
+        "--output",
+        required=True,
+        type=PATH,
+        metavar="DIR",
+        help="A new folder for the audio and its manifest.",
+    ),
+    click.option("--rate", type=click.IntRange(4000, 48000), default=8000, show_default=True, metavar="HZ"),
+    click.option("--seed", type=click.IntRange(0), default=0, metavar="N"),
+)
+
 device_option = click.option(
     "--device",
     metavar="NAME|N",

@@ -33,9 +33,12 @@ def read_corpus(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> 
     return utterances
 
 
-def read_untranscribed(path: Path) -> list[Utterance]:
-    """One recording, or all those in a folder."""
-    files = audio_files(path) if path.is_dir() else [path]
+def read_any_audio(path: Path) -> list[Utterance]:
+    """A corpus, or else one recording or a folder of them, with empty transcripts."""
+    try:
+        return read_corpus(path)
+    except NoTranscriptsError:
+        files = audio_files(path) if path.is_dir() else [path]
     if not files:
         raise RecognizerError(f"{path}: the folder has no audio files. Check the path.")
     return [Utterance(file, ()) for file in files]

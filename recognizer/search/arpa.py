@@ -71,11 +71,11 @@ def _read_grams(path: Path) -> _Grams:
         raise RecognizerError(
             f"{path}: not an ARPA language model: it has no \\data\\ line. Convert it to ARPA text."
         )
+    if "\\end\\" not in lines:
+        raise RecognizerError(f"{path}: ends before its \\end\\ line, so it is cut off. Copy it again.")
     grams: _Grams = {}
     order, start = 0, lines.index("\\data\\")
-    for number, line in enumerate(lines[start:], start + 1):
-        if line == "\\end\\":
-            return grams
+    for number, line in enumerate(lines[start : lines.index("\\end\\")], start + 1):
         if heading := re.fullmatch(r"\\(\d{1,3})-grams:", line):
             order = int(heading[1])
         elif order > 2:
@@ -95,4 +95,4 @@ def _read_grams(path: Path) -> _Grams:
                     f"{path}, line {number}: expected a log probability, {order} word(s) and perhaps a back-off weight."
                 )
             grams[tuple(map(normalise_word, fields[1 : order + 1]))] = numbers[0], sum(numbers[1:])
-    raise RecognizerError(f"{path}: ends before its \\end\\ line, so it is cut off. Copy it again.")
+    return grams

@@ -10,11 +10,11 @@ Transcript = tuple[tuple[str, ...], ...]  # for each word said, the words that i
 
 
 def compile_grammar(
-    grammar: Grammar, hmms: WordModels, pauses: Sequence[str] = (SILENCE,), may_be_empty: bool = False
+    grammar: Grammar, hmms: WordModels, pauses: Sequence[str] = (SILENCE,), empty_weight: float | None = None
 ) -> Graph:
-    """Any of `pauses` may come before, between and after the words."""
+    """Any of `pauses` may come before, between and after the words. An `empty_weight` allows no words at all."""
     arcs, finals, node_count = list(grammar.arcs), dict(grammar.finals), grammar.node_count
-    if may_be_empty:
+    if empty_weight is not None:
         if any(arc.target == 0 for arc in arcs):  # node 0 must mean that nothing was said yet
             moved = {0: node_count}
             arcs = [
@@ -26,7 +26,7 @@ def compile_grammar(
             arcs.append(Arc(0, node_count, None))
             finals = {moved.get(node, node): weight for node, weight in finals.items()}
             node_count += 1
-        finals[0] = 0.0
+        finals[0] = empty_weight
     resting = sorted({0, *(arc.target for arc in arcs if arc.word is not None)})
     arcs += [Arc(node, node, pause) for node in resting for pause in pauses]
     return build_graph(

@@ -39,6 +39,7 @@ class _Builder:
 
     def __init__(self, source: Source, rules: dict[str, Rule], vocabulary: Sequence[str]) -> None:
         self._source, self._rules, self._vocabulary = source, rules, set(vocabulary)
+        self._longest_phrase = max(len(word.split()) for word in vocabulary)
         self.arcs: list[Arc] = []
         self.node_count = 2
         self._expansions = 0
@@ -60,8 +61,9 @@ class _Builder:
         elif node.kind == "rule":
             self._rule(node, start, end, open_rules, depth)
         elif node.kind == "sequence":
-            joints = [start, *(self._node() for _ in node.children[1:]), end]
-            for child, first, last in zip(node.children, joints, joints[1:], strict=False):
+            children = self._with_phrases_joined(node.children)
+            joints = [start, *(self._node() for _ in children[1:]), end]
+            for child, first, last in zip(children, joints, joints[1:], strict=False):
                 self.expand(child, first, last, open_rules, depth + 1)
         elif node.kind == "choice":
             for child, weight in zip(node.children, node.weights or [None] * len(node.children), strict=True):
@@ -85,6 +87,28 @@ class _Builder:
             self.arcs += [Arc(start, first, None), Arc(last, first, None), Arc(last, end, None)]
             self.arcs += [Arc(start, end, None)] if node.kind == "star" else []
             self.expand(node.children[0], first, last, open_rules, depth + 1)
+
+    def _with_phrases_joined(self, items: Sequence[Node]) -> list[Node]:
+        """Neighbouring tokens that spell one of the model's words, such as volume up, become that word."""
+        joined: list[Node] = []
+        for item in items:
+            joined.append(item)
+            for size in range(min(self._longest_phrase, len(joined)), 1, -1):
+                *lead, last = joined[-size:]
+                if (phrase := self._phrase(lead, last)) is not None:
+                    joined[-size:] = [phrase]
+                    break
+        return joined
+
+    def _phrase(self, lead: list[Node], last: Node) -> Node | None:
+        if last.kind == "tag":
+            inner = self._phrase(lead, last.children[0])
+            return inner and last._replace(children=(inner,))
+        text = " ".join(item.text for item in (*lead, last))
+        is_word = (
+            all(item.kind == "word" for item in (*lead, last)) and normalise_word(text) in self._vocabulary
+        )
+        return lead[0]._replace(text=text) if is_word else None
 
     def _word(self, node: Node, start: int, end: int) -> None:
         """A token is one of the model's words, or else several: 412, or a phrase in quotes."""

@@ -21,7 +21,7 @@ class Levels(NamedTuple):
     words: np.ndarray  # the word models to try at every level
     pauses: np.ndarray
     lengths: frozenset[int] | None = None  # the allowed numbers of words; None for any from one up
-    may_be_empty: bool = False
+    empty_weight: float | None = None  # of hearing no word, where that is allowed
 
 
 def build_levels(
@@ -45,9 +45,9 @@ def build_levels(
         )
         if level > 0 and not reached:
             break
-        if (level > 0 if levels.lengths is None else level in levels.lengths) or (
-            level == 0 and levels.may_be_empty
-        ):
+        if level == 0 and levels.empty_weight is not None:
+            endings.append((len(scores), levels.empty_weight))
+        elif level > 0 if levels.lengths is None else level in levels.lengths:
             endings.append((level * stride + len(scores), 0.0))
     return lattice, endings, ceiling.item(-1)
 

@@ -24,7 +24,11 @@ class Searcher:
     def __init__(self, hmms: WordModels, decoding: Decoding, task: Task) -> None:
         self._hmms, self._decoding, self._task = hmms, decoding, task
         self._pauses = hmms.pauses if task.reject else (SILENCE,)
-        self._filler_columns = hmms.columns_of(FILLER) if FILLER in self._pauses else None
+        self._filler_columns = (
+            np.setdiff1d(hmms.columns_of(FILLER), hmms.columns_of(SILENCE))
+            if FILLER in self._pauses
+            else None
+        )
         self._durations = word_scores(hmms, decoding)
         explicit = any(unit.explicit for unit in hmms.units)
         self._state_duration_weight = 0.0 if explicit else decoding.state_duration_weight
@@ -34,16 +38,14 @@ class Searcher:
             for group in (task.words, self._pauses)
         )
         lengths = None if task.lengths is None else frozenset(task.lengths)
-        self._levels = Levels(words, pauses, lengths, may_be_empty=task.reject)
+        self._levels = Levels(words, pauses, lengths, decoding.empty_bonus if task.reject else None)
         # Pauses end at the same junctions as words, and mustn't take the words' places.
         wanted = _MOST_CANDIDATES if task.check else min(task.nbest, _MOST_CANDIDATES)
         self._candidates = max(decoding.candidates, wanted) + len(pauses)
 
     @cached_property
     def _graph(self) -> Graph:
-        return compile_grammar(
-            self._task.as_grammar(), self._hmms, self._pauses, may_be_empty=self._task.reject
-        )
+        return compile_grammar(self._task.as_grammar(), self._hmms, self._pauses, self._levels.empty_weight)
 
     def penalised(self, scores: np.ndarray) -> np.ndarray:
         """Charges the filler for each frame, in place."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import soxr
 
-from recognizer.training import effects
+from recognizer.audio import effects
 from recognizer.training.recipe import Augmentation
 
 _FADE_SECONDS = 0.004

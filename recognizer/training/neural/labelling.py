@@ -11,6 +11,7 @@ from recognizer.corpus.utterance import Utterance
 from recognizer.features.front_end import STACKED_FRAMES
 from recognizer.hmm.durations import LONGEST, duration_densities
 from recognizer.hmm.topologies import left_right
+from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModel, WordModels
 from recognizer.training.hmm_training import TrainedHmms
 from recognizer.training.segmentation import segment
@@ -46,7 +47,7 @@ def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tup
 
     units = [left_right(SILENCE, np.array([SILENCE_COLUMN]))]
     if filler:
-        units.append(left_right(FILLER, np.full(_FILLER_STATES, filler_column)))
+        units.append(filler_unit(filler_column))
     models = [WordModel(unit.name, (index,)) for index, unit in enumerate(units)]
     places: dict[int, int] = {}
     for model in (teacher.models[index] for word in words for index in teacher.by_word[word]):
@@ -63,6 +64,14 @@ def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tup
     return WordModels(tuple(units), tuple(models), teacher.relative_durations), columns
 
 
+def filler_unit(column: int) -> Unit:
+    """Other speech with the pauses inside it, so that a whole sentence pays the filler's penalty once."""
+    unit = left_right(FILLER, np.array([*[column] * _FILLER_STATES, SILENCE_COLUMN]))
+    unit.transitions[-2, -2:] = unit.transitions[-2, -2] / 2  # into a pause, or out
+    unit.transitions[-1, [0, -1]] = unit.transitions[-1, [-1, 0]]  # a pause leads back into speech
+    return unit
+
+
 def _at_lower_rate(durations: np.ndarray | None) -> np.ndarray | None:
     if durations is None:
         return None
@@ -76,7 +85,7 @@ def label_recordings(
 ) -> list[Recording]:
     """`hmms` and `columns` are what `network_hmms` made of the teacher's."""
     words = set(hmms.words)
-    filler_column = hmms.columns_of(FILLER)[0] if FILLER in hmms.by_word else IGNORED
+    filler_column = hmms.columns_of(FILLER)[-1] if FILLER in hmms.by_word else IGNORED
     phones = {number: path for number, path, _ in _alignments(phone_teacher)} if phone_teacher else {}
     phone_labels = _phone_labels(phone_teacher.hmms) if phone_teacher else np.zeros(0)
     recordings = []

@@ -1,0 +1,116 @@
+from dataclasses import replace
+
+import librosa
+import numpy as np
+import pytest
+import scipy.fft
+import scipy.linalg
+import scipy.signal
+
+from recognizer.features.deltas import deltas
+from recognizer.features.framing import windowed_frames
+from recognizer.features.front_end import Analysis
+from recognizer.features.lpc import autocorrelation, levinson_durbin, lifter, lpc_cepstra
+from recognizer.features.mel import cosine_transform, mel_bank, mel_energies
+from tests.toy_speech import say
+
+MEL = Analysis(kind="mfcc", frame_ms=25, hop_ms=10, derivatives=2, mean_normalisation=1.0)
+ANALYSES = [
+    Analysis(energy=True),
+    MEL,
+    Analysis(kind="autocorrelation", derivatives=0),
+    replace(MEL, kind="filterbank"),
+]
+
+
+@pytest.fixture
+def speech(rng):
+    return say(["red", "blue"], rng)[0]
+
+
+@pytest.fixture
+def frames(speech):
+    return windowed_frames(speech, 360, 120, 0.95)
+
+
+def test_frames_are_preemphasised_centred_and_windowed(speech, frames):
+    stretch = scipy.signal.lfilter([1, -0.95], 1, speech)[30 * 120 - 120 : 30 * 120 + 240]
+    expected = (stretch - stretch.mean()) * scipy.signal.get_window("hamming", 360, fftbins=False)
+    np.testing.assert_allclose(frames[30], expected, atol=1e-6)
+
+
+def test_autocorrelation_matches_librosa(frames):
+    np.testing.assert_allclose(
+        autocorrelation(frames, 8), librosa.autocorrelate(frames, max_size=9), atol=1e-4
+    )
+
+
+def test_levinson_durbin_solves_the_normal_equations(frames):
+    correlation = autocorrelation(frames, 8)
+    for row, a, residual in zip(correlation, *levinson_durbin(correlation), strict=True):
+        np.testing.assert_allclose(a[1:], -scipy.linalg.solve_toeplitz(row[:-1], row[1:]), atol=1e-8)
+        assert residual == pytest.approx(a @ row)
+
+
+def test_lpc_agrees_with_librosas_burg_method_on_a_long_signal(rng):
+    signal = scipy.signal.lfilter([1], [1, -1.2, 0.8, -0.2], rng.normal(size=50_000))
+    np.testing.assert_allclose(
+        levinson_durbin(autocorrelation(signal[None], 3))[0][0], librosa.lpc(signal, order=3), atol=1e-3
+    )
+
+
+def test_lpc_cepstra_equal_the_cepstrum_of_the_filters_spectrum(frames):
+    filters = levinson_durbin(autocorrelation(frames, 8))[0]
+    by_fft = 2 * np.fft.irfft(-np.log(np.abs(np.fft.rfft(filters, 8192))))[:, 1:13]
+    np.testing.assert_allclose(lpc_cepstra(filters, 12), by_fft, atol=1e-6)
+
+
+def test_lifter_peaks_in_the_middle():
+    assert lifter(12)[[1, 5, 11]] == pytest.approx([4, 7, 1])
+
+
+def test_deltas_are_librosas_slopes_times_the_gain(rng):
+    values = rng.normal(size=(30, 4))
+    np.testing.assert_allclose(
+        deltas(values, 2, 0.375), 3.75 * librosa.feature.delta(values, width=5, axis=0, mode="nearest")
+    )
+
+
+def test_mel_energies_match_librosa(speech):
+    bank = librosa.filters.mel(sr=8000, n_fft=256, n_mels=24, fmin=100, fmax=3800, htk=True, norm=None).T
+    np.testing.assert_allclose(mel_bank(8000, 256, 24, 100, 3800), bank, atol=1e-6)
+    frames = windowed_frames(speech, 200, 80, 0.97)
+    expected = np.abs(np.fft.rfft(frames.astype(float), 256)) ** 2 @ bank / 256
+    np.testing.assert_allclose(mel_energies(frames, 8000, 24, 100, 3800), expected, rtol=1e-3)
+
+
+def test_a_warp_moves_a_tone_up():
+    tone = windowed_frames(np.sin(2 * np.pi * np.arange(800) / 8).astype(np.float32), 200, 80, 0)
+    plain, warped = (mel_energies(tone, 8000, 24, 100, 3800, warp)[5].argmax() for warp in (1.0, 1.2))
+    assert warped > plain
+
+
+def test_cosine_transform_matches_scipy(rng):
+    logs = rng.normal(size=(3, 24))
+    np.testing.assert_allclose(
+        logs @ cosine_transform(24, 13), scipy.fft.dct(logs, norm="ortho")[:, :13], atol=1e-5
+    )
+
+
+def test_the_papers_front_end_gives_24_features_every_15_ms():
+    assert Analysis().features(np.ones(12000, np.float32)).shape == (100, 24)
+
+
+@pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.kind)
+def test_features_ignore_gain(analysis, speech):
+    np.testing.assert_allclose(
+        analysis.features(speech * 1024), analysis.features(speech), rtol=1e-3, atol=1e-2
+    )
+
+
+@pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.kind)
+@pytest.mark.parametrize(
+    "samples", [np.zeros(4000), np.ones(4000), np.sin(np.arange(4000)), np.ones(1), np.zeros(0)]
+)
+def test_degenerate_signals_give_finite_features(analysis, samples):
+    assert np.isfinite(analysis.features(samples.astype(np.float32))).all()

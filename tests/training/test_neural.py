@@ -1,0 +1,96 @@
+import importlib.util
+
+import numpy as np
+import pytest
+
+import recognizer
+from recognizer.emissions.neural import Neural
+from recognizer.hmm.word_models import FILLER
+from recognizer.training.network_adaptation import entry_gradient
+from recognizer.training.neural.examples import GAP_FRAMES, Tape
+from recognizer.training.neural.sequence import SequenceCriterion
+from tests import toy_speech
+from tests.support import demo_samples, random_hmms, random_scores
+
+
+@pytest.fixture
+def torch():
+    return pytest.importorskip("torch", reason="torch isn't installed: it is the neural extra")
+
+
+@pytest.fixture
+def network(torch):
+    from recognizer.training.neural.torch_network import TorchNetwork
+
+    torch.manual_seed(0)
+    network = TorchNetwork(bands=22, width=24, columns=7, phones=3)
+    for _ in range(20):  # so that the normalisations have something to fold in
+        network(2 * torch.randn(100, 88) + 1, torch.ones(100))
+    return network.eval()
+
+
+def test_numpy_and_torch_give_the_same_scores_even_on_a_tape(torch, network):
+    features, present = torch.randn(100, 88), torch.ones(100)
+    features[40 : 40 + GAP_FRAMES] = present[40 : 40 + GAP_FRAMES] = 0
+    theirs = network(features, present)[0].log_softmax(dim=1).detach().numpy()
+    neural = Neural(*network.export(), scale=1.0)
+    for rows in (slice(40), slice(40 + GAP_FRAMES, None)):
+        np.testing.assert_allclose(neural.scores(features[rows].numpy()), theirs[rows], atol=0.01)
+
+
+def test_numpy_backpropagation_matches_finite_differences(network, rng):
+    neural = Neural(*network.export(), scale=1.0)
+    features, targets = (
+        rng.normal(size=(30, 88)).astype(np.float32),
+        np.eye(7, dtype=np.float32)[rng.integers(7, size=30)],
+    )
+    entry = neural.network.entry
+    gradient = entry_gradient(neural, entry, neural.network.local_features(features), targets)
+    step, losses = 1e-3 * gradient[:-1] / np.linalg.norm(gradient[:-1]), []
+    for move in (step, -2 * step):
+        entry.weights[:] += move
+        losses.append(-(neural.scores(features) * targets).sum(dtype=float))
+    assert losses[0] - losses[1] == pytest.approx(2 * (gradient[:-1] * step).sum(), rel=0.05)
+
+
+def test_the_sequence_gradient_matches_finite_differences(rng):
+    hmms, scores = random_hmms(rng), random_scores(rng, 20)[:, :]
+    scores = np.ascontiguousarray(scores[:, : hmms.column_count])
+    criterion, tape = SequenceCriterion(hmms, boost=0), Tape(scores, scores, [(2, 18, [("a",), ("b", None)])])
+    direction = rng.normal(0, 0.01, scores.shape).astype(np.float32)
+    change = criterion.gradient(scores + direction, tape)[1] - criterion.gradient(scores - direction, tape)[1]
+    assert change == pytest.approx(2 * (criterion.gradient(scores, tape)[0] * direction).sum(), rel=0.02)
+
+
+def test_the_bundled_model_looks_under_250_ms_ahead():
+    model = recognizer.load_model("digits")
+    samples = demo_samples()[0][::2].copy()
+    changed = np.concatenate([samples[:12000], 5 * samples[:12000]])
+    original, other = (
+        model.emission.scores(model.front_end.features(each))[:100] for each in (samples, changed)
+    )
+    first_affected = np.flatnonzero(np.abs(original - other).max(axis=1) > 1e-3)[0]
+    assert 0.1 < 1.5 - first_affected * model.front_end.frame_seconds < 0.25
+
+
+def test_a_network_learns_any_vocabulary(torch, toy, tmp_path, rng):
+    settings = {
+        "network.epochs": 14,
+        "network.width": 48,
+        "lexicon": str(toy.lexicon),
+        "augmentation.speed": 0.05,
+        "augmentation.vocal_tract": 0.02,
+    }
+    recognizer.train(toy.strings, "neural", settings=settings, words=["red", "green", "blue"], jobs=2).save(
+        tmp_path / "m.model"
+    )
+    engine = recognizer.Recognizer(tmp_path / "m.model")
+    assert FILLER in engine.model.hmms.by_word
+    samples, _ = toy_speech.say(["blue", "white", "red", "green"], rng)
+    assert engine.recognize(samples, rate=toy_speech.RATE).text == "blue red green"
+
+
+def test_without_torch_the_message_names_the_extra(toy, monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(recognizer.RecognizerError, match=r"needs torch.*\[neural\]"):
+        recognizer.train(toy.strings, "neural")

@@ -1,0 +1,151 @@
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+
+import recognizer
+from recognizer import RecognizerError, RecognizerWarning
+from recognizer.progress import Progress
+from recognizer.training.train import Request, train_model
+from recognizer.workers import open_workers
+from tests import toy_speech
+
+VARIED = {"augmentation.copies": 1, "augmentation.spliced": 0.5}
+
+
+def saved(model, tmp_path):
+    model.save(tmp_path / "m.model")
+    return (tmp_path / "m.model").read_bytes()
+
+
+def folder_corpus(root, takes):
+    for word, samples in takes.items():
+        (root / word).mkdir(parents=True)
+        soundfile.write(root / word / "take.wav", samples, toy_speech.RATE)
+    return root
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    "recipe", [None, "lpc-vq", "lpc-gmm", "lpc-ar", "mfcc-gmm", "mfcc-tied", "lpc-dtw-vq"]
+)
+@pytest.mark.parametrize("with_speech", [False, True])
+def test_digital_silence_a_constant_and_single_takes_give_no_nan(recipe, with_speech, tmp_path, rng):
+    speech = toy_speech.say(["red"], rng)[0]
+    takes = {"silent": np.zeros(6000), "constant": np.full(6000, 0.5)} | (
+        {"red": speech} if with_speech else {}
+    )
+    saved(recognizer.train(folder_corpus(tmp_path / "corpus", takes), recipe), tmp_path)
+    model = recognizer.load_model(tmp_path / "m.model")  # which refuses any number that isn't finite
+    assert np.isfinite(model.emission.scores(model.front_end.features(speech))).all()
+
+
+def test_short_and_unreadable_recordings_are_skipped_by_name(toy, tmp_path):
+    corpus = shutil.copytree(toy.words, tmp_path / "words")
+    soundfile.write(corpus / "red" / "blip.wav", np.ones(200), 8000)
+    (corpus / "red" / "broken.wav").write_text("no sound")
+    with pytest.warns(RecognizerWarning) as caught:
+        assert recognizer.train(corpus, "lpc-gmm").notes["unreadable"] == 1
+    assert [str(warning.message).split("red/")[1][:20] for warning in caught] == [
+        "blip.wav: too short ",
+        "broken.wav: not audi",
+    ]
+
+
+def test_a_corpus_with_nothing_usable_is_an_error(tmp_path):
+    with pytest.raises(RecognizerError, match="too short"), pytest.warns(RecognizerWarning):
+        recognizer.train(folder_corpus(tmp_path, {"a": np.ones(50)}), "lpc-gmm")
+
+
+def test_the_seed_alone_decides_the_model_however_many_jobs(toy, tmp_path):
+    one, two, other = (
+        saved(recognizer.train(toy.strings, "mfcc-gmm", settings=VARIED, **options), tmp_path)
+        for options in ({}, {"jobs": 2}, {"seed": 1})
+    )
+    assert one == two != other
+
+
+def test_jobs_give_the_same_report(toy, toy_model):
+    one, two = (
+        recognizer.evaluate(recognizer.Recognizer(toy_model), toy.test_strings, jobs=jobs) for jobs in (1, 2)
+    )
+    assert one.outcomes == two.outcomes
+
+
+class Watcher(Progress):
+    def __init__(self, label="", action=None):
+        self.label, self.action, self.passes = label, action, []
+
+    def track(self, items, label, total):
+        self.passes.append(label)
+        if label == self.label:
+            self.action()
+        return items
+
+
+def interrupt():
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize(
+    ("request_", "label"),
+    [
+        (Request("mfcc-gmm", VARIED), "Baum-Welch pass 2"),
+        (Request("neural", {"network.epochs": 2, "network.width": 16}), "Network epoch 2"),
+    ],
+    ids=["gaussian", "neural"],
+)
+def test_an_interrupted_run_resumes_from_its_last_pass(request_, label, toy, tmp_path):
+    if request_.recipe == "neural":
+        pytest.importorskip("torch", reason="torch isn't installed: it is the neural extra")
+    corpus, checkpoint, resumed = recognizer.read_corpus(toy.strings), tmp_path / "checkpoint", Watcher()
+    with open_workers() as workers:
+        with pytest.raises(KeyboardInterrupt):
+            train_model(corpus, request_, workers, Watcher(label, interrupt), checkpoint)
+        model = saved(train_model(corpus, request_, workers, resumed, checkpoint), tmp_path)
+        assert next(name for name in resumed.passes if name != "Features") == label
+        assert model == saved(train_model(corpus, request_, workers, Progress()), tmp_path)
+        train_model(corpus[1:], Request("lpc-vq"), workers, other := Watcher(), checkpoint)
+        assert "Initial estimate" in other.passes
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two worker processes, all on loopback."""
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None, processes=True) as local:
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            local.scheduler_address,
+            "--host",
+            "127.0.0.1",
+        ]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--local-directory", str(tmp_path)]
+        processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            local.wait_for_workers(2, timeout=90)
+            yield local.scheduler_address, processes
+        finally:
+            for process in processes:
+                process.kill()
+                process.wait()
+
+
+def test_a_cluster_gives_the_same_model_though_a_worker_is_killed(cluster, toy, tmp_path):
+    address, processes = cluster
+    corpus, request = recognizer.read_corpus(toy.strings, toy.words), Request("mfcc-gmm", VARIED)
+    with open_workers(scheduler=address) as workers:
+        model = train_model(corpus, request, workers, Watcher("Baum-Welch pass 1", processes[0].kill))
+    assert processes[0].poll() is not None
+    assert saved(model, tmp_path) == saved(recognizer.train(corpus, "mfcc-gmm", settings=VARIED), tmp_path)
+    remote, local = (
+        recognizer.evaluate(recognizer.Recognizer(model), toy.test_strings, scheduler=place)
+        for place in (address, None)
+    )
+    assert remote.outcomes == local.outcomes
