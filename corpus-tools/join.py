@@ -5,7 +5,7 @@ import numpy as np
 
 from recognizer import read_corpus
 from recognizer.cli.main import main
-from recognizer.cli.options import made_corpus_options, PATH
+from recognizer.cli.options import PATH, made_corpus_options
 from recognizer.corpus.deriving import joined_strings, write_corpus
 
 
@@ -20,9 +20,7 @@ def join(corpus: Path, strings: int, shortest: int, longest: int, output: Path, 
     lengths = range(shortest, max(longest, shortest) + 1)
     print(
         write_corpus(
-            output,
-            joined_strings(read_corpus(corpus), strings, lengths, rate, np.random.default_rng(seed)),
-            rate,
+            output, joined_strings(read_corpus(corpus), strings, lengths, rate, np.random.default_rng(seed)), rate
         )
     )
 

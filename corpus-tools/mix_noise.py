@@ -5,7 +5,7 @@ import numpy as np
 
 from recognizer import read_corpus
 from recognizer.cli.main import main
-from recognizer.cli.options import made_corpus_options, PATH
+from recognizer.cli.options import PATH, made_corpus_options
 from recognizer.corpus.deriving import in_noise, write_corpus
 from recognizer.corpus.reading import read_any_audio
 
@@ -13,9 +13,7 @@ from recognizer.corpus.reading import read_any_audio
 @click.command()
 @click.argument("corpus", type=PATH)
 @click.argument("noise", type=PATH)
-@click.option(
-    "--snr", required=True, type=click.FloatRange(-60, 120), metavar="DB", help="The signal-to-noise ratio."
-)
+@click.option("--snr", required=True, type=click.FloatRange(-60, 120), metavar="DB", help="The signal-to-noise ratio.")
 @made_corpus_options
 def mix_noise(corpus: Path, noise: Path, snr: float, output: Path, rate: int, seed: int) -> None:
     """Mix NOISE (a corpus, a folder or one file) into every utterance of CORPUS."""

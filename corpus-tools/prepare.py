@@ -11,9 +11,7 @@ from recognizer.corpus.public import PUBLIC_CORPORA
 @click.command()
 @click.argument("name", type=click.Choice(list(PUBLIC_CORPORA)))
 @click.argument("folder", type=PATH)
-@click.option(
-    "--output", required=True, type=PATH, metavar="DIR", help="Where NAME-train.jsonl and the others go."
-)
+@click.option("--output", required=True, type=PATH, metavar="DIR", help="Where NAME-train.jsonl and the others go.")
 def prepare(name: str, folder: Path, output: Path) -> None:
     """Write manifests for a downloaded corpus, with its standard split."""
     for part, utterances in PUBLIC_CORPORA[name](folder).items():

@@ -11,9 +11,7 @@ from recognizer.evaluation.folds import fold_splits
 
 @click.command()
 @click.argument("corpus", type=PATH)
-@click.option(
-    "--output", required=True, type=PATH, metavar="DIR", help="Where train.jsonl and test.jsonl go."
-)
+@click.option("--output", required=True, type=PATH, metavar="DIR", help="Where train.jsonl and test.jsonl go.")
 @click.option("--one-in", default=5, show_default=True, help="Every so many speakers, one is held out.")
 def split(corpus: Path, output: Path, one_in: int) -> None:
     """Split a corpus so that no speaker is in both parts."""

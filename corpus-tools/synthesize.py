@@ -15,9 +15,7 @@ from recognizer.text import label_words
 @click.option("--voices", type=click.IntRange(1), default=20, show_default=True)
 @click.option("--language", help="One of `espeak-ng --voices`; several English accents by default.")
 @made_corpus_options
-def synthesize(
-    words: tuple[str, ...], voices: int, language: str | None, output: Path, rate: int, seed: int
-) -> None:
+def synthesize(words: tuple[str, ...], voices: int, language: str | None, output: Path, rate: int, seed: int) -> None:
     """Make a starter corpus with espeak-ng. A model trained on it alone does poorly on real voices."""
     rng = np.random.default_rng(seed)
     speakers = [espeak_voice([language] if language else ENGLISH_ACCENTS, rng) for _ in range(voices)]

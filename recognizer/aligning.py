@@ -26,15 +26,11 @@ def known_transcript(text: str, vocabulary: Sequence[str], has_filler: bool = Fa
     while tokens:
         size = next((size for size in range(longest, 1, -1) if tokens[:size] in by_tokens), 1)
         phrases = (
-            [tokens[:size]]
-            if size > 1 or tokens[:1] in by_tokens
-            else [(form,) for form in spoken_forms(tokens[0])]
+            [tokens[:size]] if size > 1 or tokens[:1] in by_tokens else [(form,) for form in spoken_forms(tokens[0])]
         )
         slot = tuple(by_tokens[phrase] for phrase in phrases if phrase in by_tokens)
         if not slot and not has_filler:
-            raise UsageError(
-                f"The model has no word '{tokens[0]}'. Its nearest are: {nearest(tokens[0], vocabulary)}."
-            )
+            raise UsageError(f"The model has no word '{tokens[0]}'. Its nearest are: {nearest(tokens[0], vocabulary)}.")
         slots.append(slot or (FILLER,))
         tokens = tokens[size:]
     return tuple(slots)
@@ -55,9 +51,7 @@ def align(model: Model, samples: np.ndarray, text: str, name: str, amid_filler: 
     """`samples` are at the model's rate; `name` is for messages."""
     transcript = known_transcript(text, model.words)
     features = model.front_end.features(samples)
-    too_short = RecognizerError(
-        f"{name}: too short for the transcript '{text}'. Check that they belong together."
-    )
+    too_short = RecognizerError(f"{name}: too short for the transcript '{text}'. Check that they belong together.")
     if len(features) < max(len(transcript), 1):
         raise too_short
     scores = model.emission.scores(features)
@@ -76,6 +70,4 @@ def align(model: Model, samples: np.ndarray, text: str, name: str, amid_filler: 
             )
             words.append(AlignedWord(word, start * seconds, end * seconds, states))
     frames = np.arange(len(scores))
-    return Alignment(
-        tuple(words), (frames + 0.5) * seconds, np.cumsum(scores[frames, bank.column[path.states]])
-    )
+    return Alignment(tuple(words), (frames + 0.5) * seconds, np.cumsum(scores[frames, bank.column[path.states]]))

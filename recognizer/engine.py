@@ -69,12 +69,7 @@ class Recognizer:
         self._decoder = Decoder(self.model, task)
 
     def recognize(
-        self,
-        audio: AudioSource,
-        *,
-        rate: int | None = None,
-        encoding: str | None = None,
-        channel: int | None = None,
+        self, audio: AudioSource, *, rate: int | None = None, encoding: str | None = None, channel: int | None = None
     ) -> Result:
         """`audio` is a path, a binary file object, or samples with their `rate`."""
         with open_audio(audio, AudioOptions(rate, encoding, channel)) as opened:
@@ -131,7 +126,8 @@ def hear(decoder: Decoder, audio: Audio, seconds: float | None = None) -> Heard:
     samples = head[0] if len(head) == 1 else np.concatenate(head)
     if audio.rate < rate or is_narrow_band(samples[: 10 * rate]):
         warn(
-            f"{audio.name}: narrower in band than the model's {rate // 2} Hz, so expect errors. Record at {rate} Hz or more."
+            f"{audio.name}: narrower in band than the model's {rate // 2} Hz, so expect errors. "
+            f"Record at {rate} Hz or more."
         )
     if count > _PLAIN_SECONDS * rate:
         prefer_compiled()

@@ -2,7 +2,8 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class RecognizerError(Exception):
@@ -23,6 +24,13 @@ class RecognizerWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, RecognizerWarning, stacklevel=2)
+
+
+@contextmanager
+def silenced_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RecognizerWarning)
+        yield
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

@@ -55,17 +55,17 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Any file already there stays whole until the new one is complete."""
-        write_atomically(
-            Path(path), model_file.encode({part.name: getattr(self, part.name) for part in fields(self)})
-        )
+        write_atomically(Path(path), model_file.encode({part.name: getattr(self, part.name) for part in fields(self)}))
+
+
+def bundled_folder() -> Path:
+    """Inside the package when installed from a wheel, and beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / "models" if (package / "models").is_dir() else package.parent / "models"
 
 
 def bundled_models() -> dict[str, Path]:
-    package = Path(__file__).parent
-    folder = (
-        package / "models" if (package / "models").is_dir() else package.parent / "models"
-    )  # wheel or checkout
-    return {path.stem: path for path in sorted(folder.glob(f"*{_SUFFIX}"))}
+    return dict(sorted((path.stem, path) for path in bundled_folder().glob(f"*{_SUFFIX}")))
 
 
 def load_model(name: str | os.PathLike[str] = DEFAULT_MODEL) -> Model:
@@ -91,11 +91,7 @@ def _check_consistency(model: Model) -> None:
         size = len(unit)
         fits = unit.entry.shape == (size,) and unit.transitions.shape == (size, size + 1)
         fits &= unit.durations is None or unit.durations.shape == (size, LONGEST + 1)
-        if (
-            not fits
-            or unit.columns.dtype != np.int64
-            or not 0 <= unit.columns.min() <= unit.columns.max() < columns
-        ):
+        if not fits or unit.columns.dtype != np.int64 or not 0 <= unit.columns.min() <= unit.columns.max() < columns:
             raise ValueError(f"unit {unit.name!r} doesn't fit the rest")
     if not model.words or SILENCE not in model.hmms.by_word or not len(model.hmms.bank.column):
         raise ValueError("it has no words, or no silence")

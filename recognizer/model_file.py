@@ -14,6 +14,7 @@ import numpy as np
 import safetensors.numpy
 
 from recognizer.emissions.autoregressive import Autoregressive
+from recognizer.emissions.background import WithBackground
 from recognizer.emissions.discrete import Discrete
 from recognizer.emissions.energy import WithEnergy
 from recognizer.emissions.gaussian import GaussianMixtures
@@ -50,6 +51,7 @@ _CLASSES: dict[str, type] = {
     "templates": Templates,
     "tied": TiedMixtures,
     "unit": Unit,
+    "with-background": WithBackground,
     "with-energy": WithEnergy,
     "word-model": WordModel,
     "word-models": WordModels,
@@ -77,14 +79,7 @@ def decode(path: Path) -> dict[str, Any]:
         if _checksum(document["content"], tensors) != document["checksum"]:
             raise ValueError("its checksum is wrong")
         return {name: _restored(part, tensors) for name, part in document["content"].items()}
-    except (
-        KeyError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        RecursionError,
-        safetensors.SafetensorError,
-    ) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError, safetensors.SafetensorError) as error:
         raise damaged(path, error) from error
 
 
@@ -102,9 +97,7 @@ def is_model_file(path: Path) -> bool:
 def _read(path: Path) -> tuple[bytes, Any]:
     try:
         if not is_model_file(path) or path.stat().st_size > LARGEST_BYTES:
-            raise RecognizerError(
-                f"{path}: not a recognizer model. Give a file that `recognizer train` wrote."
-            )
+            raise RecognizerError(f"{path}: not a recognizer model. Give a file that `recognizer train` wrote.")
         data = path.read_bytes()
     except OSError as error:
         raise RecognizerError(f"{path}: can't be read ({error.strerror}). Check its permissions.") from error

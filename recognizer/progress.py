@@ -14,3 +14,9 @@ class Progress:
 
     def note(self, message: str) -> None:
         pass
+
+    def without_notes(self) -> "Progress":
+        """The same bars, for a side job whose details would only confuse."""
+        quiet = Progress()
+        quiet.track = self.track  # type: ignore[method-assign]
+        return quiet

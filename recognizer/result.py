@@ -50,8 +50,7 @@ class Result:
             "digits": self.digits,
             "confidence": round(self.confidence, 4),
             "words": [
-                {"word": word.word, **_times(word), "confidence": round(word.confidence, 4)}
-                for word in self.words
+                {"word": word.word, **_times(word), "confidence": round(word.confidence, 4)} for word in self.words
             ],
             "alternatives": [
                 {"text": other.text, "digits": other.digits, "confidence": round(other.confidence, 4)}

@@ -33,19 +33,17 @@ def build_settings(kind: type[T], table: Mapping[str, Any], prefix: str = "") ->
 
 
 def _keys(settings: Any, prefix: str) -> list[str]:
-    keys = []
+    keys: list[str] = []
     for name, value in vars(settings).items():
         keys += _keys(value, f"{prefix}{name}.") if dataclasses.is_dataclass(value) else [prefix + name]
     return keys
 
 
 def _checked(key: str, value: Any, field: dataclasses.Field) -> Any:
-    default = field.default
+    default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
     if dataclasses.is_dataclass(default):
         if not isinstance(value, Mapping):
-            raise UsageError(
-                f"'{key}' is a table. Set one of its keys, such as {_keys(default, key + '.')[0]}."
-            )
+            raise UsageError(f"'{key}' is a table. Set one of its keys, such as {_keys(default, key + '.')[0]}.")
         return build_settings(type(default), value, f"{key}.")
     if isinstance(default, tuple):
         items = [item for item in value.split(",") if item] if isinstance(value, str) else value

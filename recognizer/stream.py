@@ -91,7 +91,7 @@ class _Tracker:
 
     def __init__(self, decoder: Decoder, start: int) -> None:
         assert isinstance(decoder.searcher, Searcher)
-        self._decoder, self._start, self._names = decoder, start, decoder.searcher.names
+        self._decoder, self._start, self._spelling = decoder, start, decoder.searcher.spelling
         self._search = decoder.searcher.token_passing()
         self.words: tuple[str, ...] = ()
 
@@ -104,7 +104,5 @@ class _Tracker:
         first = max(done - round(_CONTEXT_SECONDS / seconds), 0)
         scores = self._decoder.scores(segmenter.open_samples(self._start + first * step))
         self._search.feed(scores[done - first : settled - first])
-        if leading := best_strings(
-            self._search.lattice, self._search.leading_junctions(), self._names, 1, 0.0
-        ):
+        if leading := best_strings(self._search.lattice, self._search.leading_junctions(), self._spelling, 1, 1e-6):
             self.words = leading[0].words

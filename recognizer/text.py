@@ -46,15 +46,11 @@ def read_text(path: Path, largest: int = LARGEST_TEXT_BYTES) -> str:
     except OSError as error:
         raise RecognizerError(f"{path}: can't be read ({error.strerror}). Check the path.") from error
     if data is None or len(data) > largest:
-        raise RecognizerError(
-            f"{path}: larger than the limit of {largest >> 20} MB. Split it, or check the path."
-        )
+        raise RecognizerError(f"{path}: larger than the limit of {largest >> 20} MB. Split it, or check the path.")
     try:
         text = data.decode(_encoding(data, path))
     except UnicodeDecodeError as error:
-        raise RecognizerError(
-            f"{path}: byte {error.start} isn't valid text. Save the file as UTF-8."
-        ) from error
+        raise RecognizerError(f"{path}: byte {error.start} isn't valid text. Save the file as UTF-8.") from error
     if "\0" in text.rstrip("\0"):
         raise RecognizerError(f"{path}: not a text file. Check the path, or save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\0\x1a")
@@ -81,9 +77,7 @@ def _encoding(data: bytes, path: Path) -> str:
 def _code_page(data: bytes) -> str:
     """Statistics misjudge a few accents among plain letters, and those are nearly always Western."""
     runs = re.findall(rb"[\x80-\xff]+", data)
-    if sum(map(len, runs)) < 1.5 * len(runs) and not re.search(
-        rb"[\x81\x8d\x8f\x90\x9d]|\w[\xb3\xb9\xbf]", data
-    ):
+    if sum(map(len, runs)) < 1.5 * len(runs) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]|\w[\xb3\xb9\xbf]", data):
         return "cp1252"
     import charset_normalizer
 

@@ -69,9 +69,7 @@ class _Local:
         if jobs > 1:
             from joblib.externals.loky import get_reusable_executor
 
-            one_thread = dict.fromkeys(
-                ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-            )
+            one_thread = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1")
             self._pool = get_reusable_executor(jobs, timeout=60, env=one_thread)
 
     def keep(self, make: Callable[..., Any], items: Sequence[Any], *arguments: Any) -> Iterator[Any]:
@@ -103,9 +101,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise RecognizerError(
-            '--scheduler needs Dask. In the project\'s folder: pip install ".[cluster]"'
-        ) from error
+        raise RecognizerError('--scheduler needs Dask. In the project\'s folder: pip install ".[cluster]"') from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -114,7 +110,5 @@ def _connect(address: str) -> Any:
         client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
     except TimeoutError as error:
         client.close()
-        raise RecognizerError(
-            f"{address}: the scheduler has no workers. Start one: dask worker {address}"
-        ) from error
+        raise RecognizerError(f"{address}: the scheduler has no workers. Start one: dask worker {address}") from error
     return client

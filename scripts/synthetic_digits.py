@@ -51,9 +51,7 @@ def choose_voice(rng: np.random.Generator) -> tuple[Voice, list[str]]:
 
 def speech(sentence_corpus: str) -> Iterator[Made]:
     digit_like = {*WORDS, *borrowed_words(Recipe(), WORDS)}
-    sentences = [
-        u.words for u in read_corpus(sentence_corpus) if len(u.words) > 3 and not digit_like & set(u.words)
-    ]
+    sentences = [u.words for u in read_corpus(sentence_corpus) if len(u.words) > 3 and not digit_like & set(u.words)]
     rng = np.random.default_rng(0)
     for _ in range(VOICES):
         voice, spellings = choose_voice(rng)
@@ -65,9 +63,7 @@ def speech(sentence_corpus: str) -> Iterator[Made]:
         for _ in range(SENTENCES):
             words = sentences[rng.integers(len(sentences))][:6]
             # Another language's voice garbles English, so no dictionary may be applied to those words.
-            lines.append(
-                (" ".join(words), words if spellings is WORDS else tuple(f"garbled-{word}" for word in words))
-            )
+            lines.append((" ".join(words), words if spellings is WORDS else tuple(f"garbled-{word}" for word in words)))
         for text, words in lines:
             yield voice.say(text, RATE), words, voice.name
 

@@ -28,12 +28,8 @@ def program(name):
 
 
 def randomised(unit, rng):
-    entry, transitions = (
-        rng.uniform(0.2, 1, table.shape) * (table > 0) for table in (unit.entry, unit.transitions)
-    )
-    return Unit(
-        unit.name, unit.columns, entry / entry.sum(), transitions / transitions.sum(axis=1, keepdims=True)
-    )
+    entry, transitions = (rng.uniform(0.2, 1, table.shape) * (table > 0) for table in (unit.entry, unit.transitions))
+    return Unit(unit.name, unit.columns, entry / entry.sum(), transitions / transitions.sum(axis=1, keepdims=True))
 
 
 def random_hmms(rng, words="ab", durations=False):
@@ -42,9 +38,7 @@ def random_hmms(rng, words="ab", durations=False):
     for word in [*words, "tail"]:
         columns = rng.integers(1, 6, rng.integers(1, 4))
         units.append(
-            ergodic(word, columns)
-            if rng.random() < 0.3
-            else left_right(word, columns, skips=rng.random() < 0.5)
+            ergodic(word, columns) if rng.random() < 0.3 else left_right(word, columns, skips=rng.random() < 0.5)
         )
     models = [WordModel(SILENCE, (0,))]
     for index, word in enumerate(words, 1):

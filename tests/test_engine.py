@@ -39,9 +39,7 @@ def test_the_public_names():
 
 def test_one_short_file_imports_nothing_heavy():
     script = f"import recognizer, sys; recognizer.recognize({str(DEMO)!r}); print(*sys.modules)"
-    modules = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=True
-    ).stdout.split()
+    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {"scipy", "torch", "rich", "librosa", "sounddevice", "jiwer"} & set(modules)
 
 
@@ -63,9 +61,7 @@ def test_alternatives_are_distinct_ordered_and_leave_the_best_alone():
     assert 0.5 < sum(confidences) <= 1 + 1e-9
 
 
-@pytest.mark.parametrize(
-    "samples", [np.zeros(0), np.zeros(10), np.zeros(RATE), np.full(RATE, 0.3), hiss(3)], ids=len
-)
+@pytest.mark.parametrize("samples", [np.zeros(0), np.zeros(10), np.zeros(RATE), np.full(RATE, 0.3), hiss(3)], ids=len)
 def test_no_speech_gives_an_empty_result(samples):
     result = recognizer.recognize(samples, rate=RATE)
     assert (result.text, result.digits, result.words) == ("", None, ())
@@ -135,14 +131,10 @@ def test_finals_do_not_depend_on_the_chunking_or_the_sample_type(rng):
         np.array_split(audio / 32768, 7),
         [data[at : at + 999] for at in range(0, len(data), 999)],
     ]
-    first, *others = (
-        [event.result for event in stream_events(chunks, 44100) if event.final] for chunks in ways
-    )
+    first, *others = ([event.result for event in stream_events(chunks, 44100) if event.final] for chunks in ways)
     assert [result.digits for result in first] == [DEMO_DIGITS] * 2
     assert all(other == first for other in others)
-    assert first[1].words[0].start - first[0].words[0].start == pytest.approx(
-        len(speech) / 2 / RATE, abs=0.03
-    )
+    assert first[1].words[0].start - first[0].words[0].start == pytest.approx(len(speech) / 2 / RATE, abs=0.03)
 
 
 def test_a_stream_gives_the_files_result_and_partials_before_it():
@@ -165,7 +157,6 @@ def test_a_long_file_keeps_its_words_and_their_times(tmp_path):
     result = recognizer.recognize(tmp_path / "long.wav", pattern="###-####")
     assert result.formatted == " ".join(["408-5297"] * 40)
     starts = (
-        np.array([word.start for word in result.words]).reshape(40, 7)
-        - np.arange(40)[:, None] * len(period) / RATE
+        np.array([word.start for word in result.words]).reshape(40, 7) - np.arange(40)[:, None] * len(period) / RATE
     )
     assert np.abs(starts - np.median(starts, axis=0)).max() <= 0.03

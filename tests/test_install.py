@@ -11,8 +11,7 @@ from tests.support import DEMO, DEMO_DIGITS, ROOT
 
 
 @pytest.mark.skipif(
-    not os.environ.get("RECOGNIZER_TEST_INSTALL"),
-    reason="it downloads packages: set RECOGNIZER_TEST_INSTALL=1",
+    not os.environ.get("RECOGNIZER_TEST_INSTALL"), reason="it downloads packages: set RECOGNIZER_TEST_INSTALL=1"
 )
 def test_a_wheel_does_the_main_job_from_a_read_only_environment(toy, tmp_path):
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
@@ -20,12 +19,7 @@ def test_a_wheel_does_the_main_job_from_a_read_only_environment(toy, tmp_path):
 
     def run(*command, check=True):
         return subprocess.run(
-            list(map(str, command)),
-            cwd=tmp_path,
-            env=environment,
-            capture_output=True,
-            text=True,
-            check=check,
+            list(map(str, command)), cwd=tmp_path, env=environment, capture_output=True, text=True, check=check
         )
 
     run(sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT)
@@ -46,11 +40,7 @@ def test_a_wheel_does_the_main_job_from_a_read_only_environment(toy, tmp_path):
     run(programs / "recognizer", "train", toy.words, "--output", "m.model")
     assert (
         "0 of 20"
-        in run(
-            programs / "recognizer", "evaluate", toy.test_words, "--model", "m.model", "--report", "r.html"
-        ).stdout
+        in run(programs / "recognizer", "evaluate", toy.test_words, "--model", "m.model", "--report", "r.html").stdout
     )
-    assert (
-        "[plot]" in run(programs / "recognizer", "inspect", "digits", "--plot", "p.png", check=False).stderr
-    )
+    assert "[plot]" in run(programs / "recognizer", "inspect", "digits", "--plot", "p.png", check=False).stderr
     assert not list(package.rglob("*.nbi"))

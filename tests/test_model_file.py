@@ -15,21 +15,14 @@ from tests.support import ROOT
 STORED = ROOT / "tests" / "stored"
 
 
-@pytest.mark.parametrize(
-    "path", sorted(STORED.glob("*/*.model")), ids=lambda path: f"{path.parent.name}/{path.stem}"
-)
+@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.model")), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_models_of_every_released_format_still_work(path):
     samples, _ = toy_speech.say(["green"], np.random.default_rng(0))
-    assert (
-        recognizer.recognize(samples, rate=toy_speech.RATE, model=path, length=1, reject=False).text
-        == "green"
-    )
+    assert recognizer.recognize(samples, rate=toy_speech.RATE, model=path, length=1, reject=False).text == "green"
 
 
 def test_the_current_format_has_stored_models_with_every_class():
-    stored = b"".join(
-        path.read_bytes() for path in (STORED / f"format-{model_file.FORMAT_VERSION}").glob("*.model")
-    )
+    stored = b"".join(path.read_bytes() for path in (STORED / f"format-{model_file.FORMAT_VERSION}").glob("*.model"))
     assert [name for name in model_file._CLASSES if f'\\"class\\":\\"{name}\\"'.encode() not in stored] == []
 
 
@@ -53,10 +46,7 @@ def with_version(data, version):
     ("spoil", "message"),
     [
         (lambda data: b"", "not a recognizer model"),
-        (
-            lambda data: safetensors.numpy.save({"weights": np.ones(3)}, {"format": "pt"}),
-            "not a recognizer model",
-        ),
+        (lambda data: safetensors.numpy.save({"weights": np.ones(3)}, {"format": "pt"}), "not a recognizer model"),
         (lambda data: data[:100], "damaged"),
         (lambda data: data[:-100], "damaged"),
         (lambda data: data[:-1] + bytes([data[-1] ^ 1]), "damaged.*checksum"),

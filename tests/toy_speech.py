@@ -59,11 +59,7 @@ def write_manifest(path, transcripts, rng, speakers=4, voice=1.0):
         soundfile.write(folder / f"{number}.wav", say(words, rng, voice * (0.97 + 0.02 * speaker))[0], RATE)
         lines.append(
             json.dumps(
-                {
-                    "audio_filepath": f"{folder.name}/{number}.wav",
-                    "text": " ".join(words),
-                    "speaker": f"s{speaker}",
-                }
+                {"audio_filepath": f"{folder.name}/{number}.wav", "text": " ".join(words), "speaker": f"s{speaker}"}
             )
         )
     path.write_text("\n".join(lines))

@@ -63,12 +63,7 @@ def virtual_room():
             f"module-native-protocol-unix socket={home}/socket auth-anonymous=1",
             "module-null-sink sink_name=room rate=48000 norewinds=1",
         )
-        command = [
-            program("pulseaudio"),
-            "-n",
-            "--exit-idle-time=-1",
-            *(f"--load={module}" for module in modules),
-        ]
+        command = [program("pulseaudio"), "-n", "--exit-idle-time=-1", *(f"--load={module}" for module in modules)]
         room = Room(environment, subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL))
         try:
             for _ in range(100):

@@ -26,9 +26,7 @@ class ChannelMixer:
 
     def __init__(self, name: str, count: int, chosen: int | None) -> None:
         if not 1 <= count <= MOST_CHANNELS:
-            raise RecognizerError(
-                f"{name}: has {count} channels, and the limit is {MOST_CHANNELS}. Mix it down first."
-            )
+            raise RecognizerError(f"{name}: has {count} channels, and the limit is {MOST_CHANNELS}. Mix it down first.")
         if chosen is not None and chosen > count:
             raise RecognizerError(f"{name}: has no channel {chosen}, only {count}. Channels count from 1.")
         self._chosen = 1 if count == 1 else chosen

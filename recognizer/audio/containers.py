@@ -58,11 +58,7 @@ def missing_share(file: IO[bytes], head: bytes, size: int) -> float:
         promised = int.from_bytes(head[4:8], "big") % _UNKNOWN_LENGTH
     elif head.startswith(b"NIST_1A") and b"shorten" not in head:
         fields = {name: int(value) for name, value in re.findall(rb"(\w+) -i (\d{1,15})", head)}
-        promised = (
-            fields.get(b"sample_count", 0)
-            * fields.get(b"sample_n_bytes", 1)
-            * fields.get(b"channel_count", 1)
-        )
+        promised = fields.get(b"sample_count", 0) * fields.get(b"sample_n_bytes", 1) * fields.get(b"channel_count", 1)
     return 1 - size / promised if promised > size + 64 else 0.0
 
 
@@ -97,9 +93,7 @@ def with_true_length(file: IO[bytes], head: bytes, size: int) -> "IO[bytes] | _O
     if following and int.from_bytes(following[1] or b"", "little") <= size:
         return file
     lengths = {4: size - 8, data.start - 4: size - data.start}
-    return _Overlaid(
-        file, {place: min(length, 2**32 - 1).to_bytes(4, "little") for place, length in lengths.items()}
-    )
+    return _Overlaid(file, {place: min(length, 2**32 - 1).to_bytes(4, "little") for place, length in lengths.items()})
 
 
 class _Overlaid(io.RawIOBase):
@@ -107,9 +101,7 @@ class _Overlaid(io.RawIOBase):
 
     def __init__(self, file: IO[bytes], patches: dict[int, bytes]) -> None:
         self._file = file
-        self._patches = {
-            place + step: byte for place, patch in patches.items() for step, byte in enumerate(patch)
-        }
+        self._patches = {place + step: byte for place, patch in patches.items() for step, byte in enumerate(patch)}
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         return self._file.seek(offset, whence)

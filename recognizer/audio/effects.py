@@ -28,9 +28,7 @@ def microphone_colour(hertz: np.ndarray, rng: np.random.Generator) -> np.ndarray
     decibels = rng.normal(0, rng.uniform(1, 5), len(anchors)) + rng.normal(0, 8) * anchors
     gains = np.interp(hertz, hertz[-1] * anchors**1.5, 10 ** (decibels / 20))
     if rng.random() < 0.4:
-        gains *= _band_pass(
-            hertz, rng.uniform(50, 450), hertz[-1] * rng.uniform(0.6, 1.5), rng.integers(1, 3)
-        )
+        gains *= _band_pass(hertz, rng.uniform(50, 450), hertz[-1] * rng.uniform(0.6, 1.5), int(rng.integers(1, 3)))
     return gains
 
 
@@ -46,18 +44,16 @@ def filter_frequencies(rate: int) -> np.ndarray:
     return np.linspace(0, rate / 2, 129)
 
 
-def filtered(
-    samples: np.ndarray, response: np.ndarray | None = None, gains: np.ndarray | None = None
-) -> np.ndarray:
+def filtered(samples: np.ndarray, response: np.ndarray | None = None, gains: np.ndarray | None = None) -> np.ndarray:
     """Convolves with a response and applies gains at `filter_frequencies`. Length and timing are kept."""
     size = scipy.fft.next_fast_len(len(samples) + (256 if response is None else len(response)), real=True)
     spectrum = scipy.fft.rfft(samples, size)
     if response is not None:
         spectrum *= scipy.fft.rfft(response, size)
     if gains is not None:
-        spectrum *= np.interp(
-            np.linspace(0, len(gains) - 1, len(spectrum)), np.arange(len(gains)), gains
-        ).astype(np.float32)
+        spectrum *= np.interp(np.linspace(0, len(gains) - 1, len(spectrum)), np.arange(len(gains)), gains).astype(
+            np.float32
+        )
     return scipy.fft.irfft(spectrum, size)[: len(samples)]
 
 
@@ -81,9 +77,7 @@ def stretch_of(recording: np.ndarray, count: int, rng: np.random.Generator) -> n
     return np.resize(np.roll(recording, -start), count)
 
 
-def mixed(
-    samples: np.ndarray, noise: np.ndarray, snr_db: float, speech_power: float | None = None
-) -> np.ndarray:
+def mixed(samples: np.ndarray, noise: np.ndarray, snr_db: float, speech_power: float | None = None) -> np.ndarray:
     """Adds noise of the same length. The speech's power is that of the whole recording unless given."""
     noise_power = float(noise.var())
     if noise_power == 0:

@@ -39,25 +39,10 @@ def decoded(file: IO[bytes], name: str, kind: Foreign, largest_bytes: int) -> It
             "-i",
             str(source),
         ]
-        command += [
-            "-map",
-            "0:a:0",
-            "-c:a",
-            "pcm_f32le",
-            "-f",
-            "caf",
-            "-fs",
-            str(largest_bytes + 1),
-            str(target),
-        ]
+        command += ["-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "caf", "-fs", str(largest_bytes + 1), str(target)]
         try:
             run = subprocess.run(
-                command,
-                capture_output=True,
-                text=True,
-                errors="replace",
-                timeout=_LONGEST_SECONDS,
-                check=False,
+                command, capture_output=True, text=True, errors="replace", timeout=_LONGEST_SECONDS, check=False
             )
         except (OSError, subprocess.TimeoutExpired) as error:
             raise RecognizerError(

@@ -96,9 +96,7 @@ class Microphone:
     def _check(self, samples: np.ndarray) -> None:
         if self._overflowed:
             self._overflowed = False
-            self._warn(
-                "input overflow: some audio was lost. Close other programs that keep the processor busy."
-            )
+            self._warn("input overflow: some audio was lost. Close other programs that keep the processor busy.")
         peak = np.abs(samples).max()
         if peak > 0.97 and is_clipped(samples):
             self._warn("the input is clipping. Turn the input volume down, or move back from the microphone.")
@@ -147,5 +145,6 @@ def open_microphone(device: int | str | None) -> Iterator[Microphone]:
                     stream.close()
             return
     raise RecognizerError(
-        f"Microphone '{details['name']}': can't be opened ({failure}). Close other programs that use it, or choose another with --device."
+        f"Microphone '{details['name']}': can't be opened ({failure}). "
+        "Close other programs that use it, or choose another with --device."
     )

@@ -43,9 +43,7 @@ _TELEPHONE = {
     ".sln16": "s16le",
 }
 _RAW_SUFFIXES = {".raw", ".pcm"}
-_OTHER_SUFFIXES = (
-    ".wav .wave .flac .mp3 .ogg .oga .opus .sph .aif .aiff .aifc .au .caf .w64 .m4a .mp4 .aac .webm .amr"
-)
+_OTHER_SUFFIXES = ".wav .wave .flac .mp3 .ogg .oga .opus .sph .aif .aiff .aifc .au .caf .w64 .m4a .mp4 .aac .webm .amr"
 AUDIO_SUFFIXES = {*_OTHER_SUFFIXES.split(), *_TELEPHONE, *_RAW_SUFFIXES}
 _BLOCK_VALUES = 1 << 21
 
@@ -86,9 +84,7 @@ class Audio(NamedTuple):
 
 
 @contextmanager
-def open_audio(
-    source: AudioSource, options: AudioOptions = AudioOptions(), offset: float = 0.0
-) -> Iterator[Audio]:
+def open_audio(source: AudioSource, options: AudioOptions = AudioOptions(), offset: float = 0.0) -> Iterator[Audio]:
     """A file is read from `offset` seconds on."""
     if isinstance(source, np.ndarray | list):
         yield _from_array(source, options)
@@ -96,10 +92,7 @@ def open_audio(
     with ExitStack() as stack:
         name, file = _seekable(source, stack)
         sound = stack.enter_context(_open_sound(file, name, options, stack))
-        rate, mixer = (
-            checked_rate(sound.samplerate, name),
-            ChannelMixer(name, sound.channels, options.channel),
-        )
+        rate, mixer = (checked_rate(sound.samplerate, name), ChannelMixer(name, sound.channels, options.channel))
 
         def read(count: int, skipped: int = 0) -> np.ndarray:
             try:
@@ -107,9 +100,7 @@ def open_audio(
                     sound.seek(skipped) if sound.seekable() else sound.read(skipped, dtype="int16")
                 return sound.read(count, dtype="float32", always_2d=True)
             except (soundfile.LibsndfileError, ValueError) as error:
-                raise RecognizerError(
-                    f"{name}: the audio is cut off or damaged part way. Copy it again."
-                ) from error
+                raise RecognizerError(f"{name}: the audio is cut off or damaged part way. Copy it again.") from error
 
         if offset * rate >= sound.frames:
             raise RecognizerError(f"{name}: ends before the offset of {offset:g} s. Check the times.")
@@ -130,9 +121,7 @@ def read_audio(
     with open_audio(source, options, offset) as audio:
         samples = np.concatenate(list(audio.blocks(rate, min(duration or np.inf, longest_seconds + 1))))
     if len(samples) > longest_seconds * rate:
-        raise RecognizerError(
-            f"{audio.name}: longer than the limit of {longest_seconds:g} s. Cut it into utterances."
-        )
+        raise RecognizerError(f"{audio.name}: longer than the limit of {longest_seconds:g} s. Cut it into utterances.")
     return samples
 
 
@@ -141,18 +130,10 @@ def audio_files(folder: Path) -> list[Path]:
     found = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".") and name != "__MACOSX"]
-        linked = [
-            Path(parent, name)
-            for name in folders
-            if Path(parent) == folder and Path(parent, name).is_symlink()
-        ]
-        names += [
-            f"{link.name}/{name}" for link in linked for name in sorted(path.name for path in link.iterdir())
-        ]
+        linked = [Path(parent, name) for name in folders if Path(parent) == folder and Path(parent, name).is_symlink()]
+        names += [f"{link.name}/{name}" for link in linked for name in sorted(path.name for path in link.iterdir())]
         paths = (Path(parent, name) for name in names)
-        found += [
-            path for path in paths if path.suffix.lower() in AUDIO_SUFFIXES and not path.name.startswith(".")
-        ]
+        found += [path for path in paths if path.suffix.lower() in AUDIO_SUFFIXES and not path.name.startswith(".")]
     return sorted(found)
 
 
@@ -163,9 +144,7 @@ def _from_array(source: np.ndarray | list, options: AudioOptions) -> Audio:
     try:
         samples = np.asarray(source)
     except ValueError as error:
-        raise RecognizerError(
-            f"{name}: the rows differ in length. Give [time] or [time, channels]."
-        ) from error
+        raise RecognizerError(f"{name}: the rows differ in length. Give [time] or [time, channels].") from error
     if samples.ndim not in (1, 2):
         as_float(samples, name)
     if samples.ndim == 1:
@@ -190,14 +169,12 @@ def _seekable(source: Any, stack: ExitStack) -> tuple[str, IO[bytes]]:
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         try:
-            source = stack.enter_context(Path(name).open("rb"))
+            source = stack.enter_context(Path(name).open("rb"))  # noqa: SIM115
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise RecognizerError(f"{name}: can't be read ({cause}). Check the path.") from error
     elif not hasattr(source, "read") or isinstance(source, io.TextIOBase) or getattr(source, "closed", False):
-        raise UsageError(
-            f"Audio must be a path, an open binary file or an array, not {type(source).__name__}."
-        )
+        raise UsageError(f"Audio must be a path, an open binary file or an array, not {type(source).__name__}.")
     else:
         name = source.name if isinstance(getattr(source, "name", None), str) else "file object"
     if hasattr(source, "seekable") and source.seekable() and source.tell() == 0:
@@ -219,10 +196,7 @@ def _open_sound(file: IO[bytes], name: str, options: AudioOptions, stack: ExitSt
     head = file.read(containers.SNIFF_BYTES)
     suffix = Path(name).suffix.lower()
     described = (
-        suffix in _TELEPHONE
-        or suffix in _RAW_SUFFIXES
-        or options.encoding
-        or (options.rate and suffix != ".mp3")
+        suffix in _TELEPHONE or suffix in _RAW_SUFFIXES or options.encoding or (options.rate and suffix != ".mp3")
     )
     if described and not containers.has_header(head):
         return _open_headerless(file, name, suffix, options)
@@ -250,9 +224,7 @@ def _open_sound(file: IO[bytes], name: str, options: AudioOptions, stack: ExitSt
             f"{name}: the file is {'cut off' if missing else 'empty'} after its header. Record or copy it again."
         )
     if missing:
-        warn(
-            f"{name}: the file may be cut off: {missing:.0%} of the audio in its header is missing. Copy it again."
-        )
+        warn(f"{name}: the file may be cut off: {missing:.0%} of the audio in its header is missing. Copy it again.")
     return sound
 
 
@@ -261,9 +233,7 @@ def _open_headerless(file: IO[bytes], name: str, suffix: str, options: AudioOpti
     telephone = suffix in _TELEPHONE or ENCODINGS[encoding][0] in ("ULAW", "ALAW", "GSM610")
     rate = options.rate or (16000 if suffix == ".sln16" else 8000 if telephone else None)
     if rate is None:
-        raise RecognizerError(
-            f"{name}: the file has no header. Give --rate and --encoding, such as 16000 and s16le."
-        )
+        raise RecognizerError(f"{name}: the file has no header. Give --rate and --encoding, such as 16000 and s16le.")
     subtype, endian = ENCODINGS[encoding]
     return soundfile.SoundFile(_Unnamed(file), "r", checked_rate(rate, name), 1, subtype, endian, "RAW")
 

@@ -9,7 +9,7 @@ from recognizer.errors import RecognizerError
 
 LOWEST_RATE, HIGHEST_RATE = 4000, 384_000
 _QUALITY = "HQ"
-_PROBE_WIDTH, _PROBES = 256, 16
+_PROBE_WIDTH, _PROBES = 256, 12
 _PROBE_WINDOW = np.blackman(_PROBE_WIDTH).astype(np.float32)
 _EMPTY_BAND = 1e-7  # of the strongest band's power
 
@@ -35,9 +35,9 @@ class Resampler:
 
 def is_narrow_band(samples: np.ndarray) -> bool:
     """Whether the top third of the band is empty, as in audio that was resampled from a lower rate."""
-    frames = samples[: len(samples) // _PROBE_WIDTH * _PROBE_WIDTH].reshape(-1, _PROBE_WIDTH)
-    loudest = frames[np.argsort(np.vecdot(frames, frames))[-4 * _PROBES :: 4]]
-    powers = (np.abs(np.fft.rfft(loudest * _PROBE_WINDOW, norm="ortho")) ** 2).sum(axis=0)
-    return bool(
-        powers[_PROBE_WIDTH // 3 :].mean() < _EMPTY_BAND * powers[4:].max() and len(frames) >= _PROBES
-    )
+    if len(samples) < _PROBES * _PROBE_WIDTH:
+        return False
+    start = min(max(int(samples.argmax()) - _PROBES * _PROBE_WIDTH // 2, 0), len(samples) - _PROBES * _PROBE_WIDTH)
+    loudest = samples[start : start + _PROBES * _PROBE_WIDTH].reshape(_PROBES, _PROBE_WIDTH)
+    powers = np.square(np.fft.rfft(loudest * _PROBE_WINDOW, norm="ortho").view(np.float32))
+    return bool(powers[:, 2 * _PROBE_WIDTH // 3 :].max() < _EMPTY_BAND * powers[:, 8:].max())

@@ -47,8 +47,7 @@ def capture_take(read: Callable[[], np.ndarray]) -> Capture:
                 return Capture(samples, CUT_OFF)
             margin = round(_MARGIN_SECONDS * RATE)
             return Capture(
-                samples[max(start - margin, 0) : end + margin],
-                CLIPPED if is_clipped(samples[start:end]) else None,
+                samples[max(start - margin, 0) : end + margin], CLIPPED if is_clipped(samples[start:end]) else None
             )
         if (span := segmenter.open_span) and span[1] - span[0] > (1 + _LONGEST_SECONDS) * RATE:
             return Capture(block, TOO_LONG)

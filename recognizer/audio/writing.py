@@ -12,9 +12,7 @@ from recognizer.files import write_atomically
 def wav_bytes(samples: np.ndarray, rate: int) -> bytes:
     """Samples beyond full scale are turned down rather than clipped."""
     buffer = io.BytesIO()
-    soundfile.write(
-        buffer, samples / max(float(np.abs(samples).max(initial=0)), 1.0), rate, "PCM_16", format="WAV"
-    )
+    soundfile.write(buffer, samples / max(float(np.abs(samples).max(initial=0)), 1.0), rate, "PCM_16", format="WAV")
     return buffer.getvalue()
 
 

@@ -14,11 +14,7 @@ from recognizer.training.adaptation import adapt_model
 @click.argument("corpus", type=PATH)
 @click.option("--output", required=True, type=PATH, metavar="MODEL", help="The adapted model file to write.")
 @click.option(
-    "--no-transcripts",
-    "--unsupervised",
-    "unsupervised",
-    is_flag=True,
-    help="Go by what the model hears instead.",
+    "--no-transcripts", "--unsupervised", "unsupervised", is_flag=True, help="Go by what the model hears instead."
 )
 @model_option
 def command(corpus: Path, output: Path, unsupervised: bool, model: str) -> int:

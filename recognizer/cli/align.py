@@ -37,17 +37,13 @@ def command(
     """
     loaded = load_model(model)
     source = sys.stdin.buffer if audio == "-" else audio
-    samples = read_audio(
-        source, loaded.front_end.rate, LONGEST_SECONDS, AudioOptions(rate, encoding, channel)
-    )
+    samples = read_audio(source, loaded.front_end.rate, LONGEST_SECONDS, AudioOptions(rate, encoding, channel))
     alignment = align(loaded, samples, text, audio)
     if output_format == "json":
         print_json({"file": audio} | alignment.to_dict())
     elif output_format == "textgrid":
         words = [(word.start, word.end, word.word) for word in alignment.words]
-        states = [
-            (state.start, state.end, str(state.state)) for word in alignment.words for state in word.states
-        ]
+        states = [(state.start, state.end, str(state.state)) for word in alignment.words for state in word.states]
         click.echo(textgrid({"words": words, "states": states}, len(samples) / loaded.front_end.rate))
     else:
         for word in alignment.words:

@@ -6,14 +6,7 @@ from click.core import ParameterSource
 
 from recognizer.cli.bars import Bars
 from recognizer.cli.messages import note, printable, report_error
-from recognizer.cli.options import (
-    PATH,
-    check_writable,
-    format_option,
-    recipe_options,
-    search_options,
-    worker_options,
-)
+from recognizer.cli.options import PATH, check_writable, format_option, recipe_options, search_options, worker_options
 from recognizer.cli.results import print_json
 from recognizer.corpus.reading import read_corpus
 from recognizer.corpus.utterance import Utterance
@@ -33,22 +26,12 @@ _MOST_SPEAKERS = 20
 @format_option()
 @click.option("--known-length", is_flag=True, help="Tell the search each utterance's number of words.")
 @click.option(
-    "--alias",
-    "aliases",
-    multiple=True,
-    metavar="A=B",
-    help="Score two words as one, as in oh=zero. Repeatable.",
+    "--alias", "aliases", multiple=True, metavar="A=B", help="Score two words as one, as in oh=zero. Repeatable."
 )
-@click.option(
-    "--report", "page", type=PATH, metavar="FILE.html", help="Also write a page with the errors to play."
-)
+@click.option("--report", "page", type=PATH, metavar="FILE.html", help="Also write a page with the errors to play.")
 @search_options
-@click.option(
-    "--folds", type=click.IntRange(2), metavar="K", help="Train and test on K disjoint groups of speakers."
-)
-@click.option(
-    "--also-train", multiple=True, type=PATH, metavar="CORPUS", help="More speech for the folds to train on."
-)
+@click.option("--folds", type=click.IntRange(2), metavar="K", help="Train and test on K disjoint groups of speakers.")
+@click.option("--also-train", multiple=True, type=PATH, metavar="CORPUS", help="More speech for the folds to train on.")
 @recipe_options
 @worker_options
 def command(
@@ -75,9 +58,7 @@ def command(
       recognizer evaluate digits.jsonl --recipe mfcc-gmm --folds 4
     """
     if folds is None and (recipe or assignments or also_train):
-        raise UsageError(
-            "--recipe, --set and --also-train go with --folds K. To test a trained model, give --model."
-        )
+        raise UsageError("--recipe, --set and --also-train go with --folds K. To test a trained model, give --model.")
     if folds and click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT:
         raise UsageError("--folds trains its own models. Leave out --model, and give --recipe if you like.")
     scoring = Scoring.of(known_length, dict(alias.partition("=")[::2] for alias in aliases))

@@ -89,11 +89,7 @@ def _audio_summary(path: Path, options: AudioOptions, model: str, plot: Path | N
         rate = engine.model.front_end.rate
         resampled = Resampler(audio.rate, rate)(samples, last=True)
         plot_alignment(
-            resampled,
-            rate,
-            align(engine.model, resampled, result.text, str(path), amid_filler=True),
-            path.name,
-            plot,
+            resampled, rate, align(engine.model, resampled, result.text, str(path), amid_filler=True), path.name, plot
         )
     return {
         "seconds": round(len(samples) / audio.rate, 3),
@@ -113,9 +109,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
             continue
         if isinstance(value, dict):
             value = [f"{key} ({count})" for key, count in value.items()]
-        click.echo(
-            f"{name.replace('_', ' ') + ':':<20}{printable(', '.join(_shortened(value)) if isinstance(value, list) else str(value))}"
-        )
+        text = ", ".join(_shortened(value)) if isinstance(value, list) else str(value)
+        click.echo(f"{name.replace('_', ' ') + ':':<20}{printable(text)}")
     if "problems" in summary:
         click.echo(f"{'problems:':<20}{len(summary['problems']) or 'none'}")
         kinds: dict[str, list[str]] = {}
@@ -126,6 +121,6 @@ def _print_summary(summary: dict[str, Any]) -> None:
                 click.echo(f"  {printable(problem)}")
 
 
-def _shortened(items: list[str]) -> list[str]:
+def _shortened(items: list) -> list[str]:
     more = len(items) - _MOST_LISTED
-    return items if more <= 0 else [*items[:_MOST_LISTED], f"and {more} more (see --format json)"]
+    return [*map(str, items[:_MOST_LISTED])] + [f"and {more} more (see --format json)"] * (more > 0)

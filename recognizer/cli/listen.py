@@ -25,16 +25,10 @@ from recognizer.stream import Stream
 @click.option("--list-devices", is_flag=True, help="List the input devices and exit.")
 @click.option("--once", is_flag=True, help="Exit after the first result.")
 @click.option(
-    "--pause",
-    default=DEFAULT_PAUSE,
-    show_default=True,
-    metavar="SECONDS",
-    help="The quiet that ends an utterance.",
+    "--pause", default=DEFAULT_PAUSE, show_default=True, metavar="SECONDS", help="The quiet that ends an utterance."
 )
 @format_option()
-@click.option(
-    "--nbest", default=1, metavar="N", help="In JSON, give up to N strings: the best and its alternatives."
-)
+@click.option("--nbest", default=1, metavar="N", help="In JSON, give up to N strings: the best and its alternatives.")
 @search_options
 def command(
     device: int | str | None, list_devices: bool, once: bool, pause: float, output_format: str, **options: Any
@@ -49,18 +43,13 @@ def command(
     """
     if list_devices:
         for found in input_devices():
-            line = (
-                f"{found['index']}\t{printable(found['name'])}\t{found['rate']} Hz"
-                + "\tdefault" * found["default"]
-            )
+            line = f"{found['index']}\t{printable(found['name'])}\t{found['rate']} Hz" + "\tdefault" * found["default"]
             print_json(found) if output_format == "json" else click.echo(line)
         return
     engine, meter = Recognizer(**options), Meter()
     task = decoder_of(engine).task
     input_devices()  # a missing microphone is reported before the wait for compiling
-    engine.stream(
-        48000, pause=pause, partials=meter.visible
-    )  # loads everything before any audio can be missed
+    engine.stream(48000, pause=pause, partials=meter.visible)  # loads everything before any audio can be missed
     with _interruption() as interrupted, open_microphone(device) as microphone:
         note(f"Listening at {microphone.rate} Hz. Ctrl-C stops.")
         stream = engine.stream(microphone.rate, pause=pause, partials=meter.visible)
@@ -109,8 +98,7 @@ def _interruption() -> Iterator[threading.Event]:
     """Ctrl-C only raises a flag, so that it can't land in the middle of a result."""
     interrupted = threading.Event()
     previous = {
-        number: signal.signal(number, lambda *_: interrupted.set())
-        for number in (signal.SIGINT, signal.SIGTERM)
+        number: signal.signal(number, lambda *_: interrupted.set()) for number in (signal.SIGINT, signal.SIGTERM)
     }
     try:
         yield interrupted

@@ -42,9 +42,7 @@ class _LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
 
-@click.group(
-    cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
-)
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, message="recognizer %(version)s")
 def group() -> None:
     """Offline speech recognition for digit strings and small vocabularies.
@@ -74,10 +72,7 @@ def run(arguments: list[str], command: click.Command = group) -> int:
         warnings.simplefilter("default", RecognizerWarning)
         warnings.showwarning = show_warning
         try:
-            return (
-                command.main(arguments, "recognizer" if command is group else None, standalone_mode=False)
-                or 0
-            )
+            return command.main(arguments, "recognizer" if command is group else None, standalone_mode=False) or 0
         except click.exceptions.NoArgsIsHelpError as error:
             error.show()
             return 2
@@ -94,7 +89,5 @@ def run(arguments: list[str], command: click.Command = group) -> int:
             report_error("Out of memory. Use a smaller model, grammar or recording.")
             return 1
         except OSError as error:
-            report_error(
-                f"{error.filename or 'output'}: {error.strerror}. Check the path and the free space."
-            )
+            report_error(f"{error.filename or 'output'}: {error.strerror}. Check the path and the free space.")
             return 1

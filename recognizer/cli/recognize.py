@@ -17,14 +17,10 @@ from recognizer.search.task import Task
 
 
 @click.command("recognize")
-@click.argument(
-    "inputs", metavar="AUDIO...", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True)
-)
+@click.argument("inputs", metavar="AUDIO...", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
 @format_option("ctm", "trn", "textgrid")
 @click.option("--nbest", default=1, metavar="N", help="Give up to N strings: the best and its alternatives.")
-@click.option(
-    "--output", type=PATH, metavar="DIR", help="With --format textgrid, write one file per input here."
-)
+@click.option("--output", type=PATH, metavar="DIR", help="With --format textgrid, write one file per input here.")
 @search_options
 @audio_options
 def command(
@@ -45,9 +41,7 @@ def command(
       arecord -d 5 -r 16000 -f S16_LE | recognizer recognize -
     """
     names = [name for given in inputs for name in _expanded(given)]
-    if (output and output_format != "textgrid") or (
-        output_format == "textgrid" and len(names) > 1 and not output
-    ):
+    if (output and output_format != "textgrid") or (output_format == "textgrid" and len(names) > 1 and not output):
         raise UsageError("--output DIR goes with --format textgrid, which needs it for more than one input.")
     decoder, audio_format = decoder_of(Recognizer(**options)), AudioOptions(rate, encoding, channel)
     several = len(names) > 1 or names != list(inputs)
@@ -75,12 +69,8 @@ def command(
             for line in formats.ctm_lines(utterance_id, result, channel or 1):
                 click.echo(line)
         else:
-            grid = formats.textgrid(
-                {"words": [(word.start, word.end, word.word) for word in result.words]}, seconds
-            )
-            write_atomically(
-                output / f"{utterance_id}.TextGrid", f"{grid}\n".encode()
-            ) if output else click.echo(grid)
+            grid = formats.textgrid({"words": [(word.start, word.end, word.word) for word in result.words]}, seconds)
+            write_atomically(output / f"{utterance_id}.TextGrid", f"{grid}\n".encode()) if output else click.echo(grid)
     return status
 
 
@@ -92,9 +82,7 @@ def _expanded(given: str) -> list[str]:
 def _source(name: str) -> Any:
     if name != "-":
         if name and Path(name).is_dir():
-            raise RecognizerError(
-                f"{name}: the folder has no audio files. Check the path, or name the files."
-            )
+            raise RecognizerError(f"{name}: the folder has no audio files. Check the path, or name the files.")
         return name
     if sys.stdin.isatty():
         raise RecognizerError("-: standard input is a terminal. Pipe audio in, or use `recognizer listen`.")

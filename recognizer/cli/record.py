@@ -31,16 +31,10 @@ class _RedoRequested(Exception):
 @click.command("record")
 @click.argument("words", metavar="WORD...", nargs=-1, required=True)
 @click.option("--output", required=True, type=PATH, metavar="DIR", help="The folder for the recordings.")
-@click.option(
-    "--takes", type=click.IntRange(1, 1000), default=3, metavar="N", help="Takes of each word; 3 by default."
-)
-@click.option(
-    "--speaker", metavar="NAME", help="Whose voice it is, where several people record into one folder."
-)
+@click.option("--takes", type=click.IntRange(1, 1000), default=3, metavar="N", help="Takes of each word; 3 by default.")
+@click.option("--speaker", metavar="NAME", help="Whose voice it is, where several people record into one folder.")
 @device_option
-def command(
-    words: tuple[str, ...], output: Path, takes: int, speaker: str | None, device: int | str | None
-) -> None:
+def command(words: tuple[str, ...], output: Path, takes: int, speaker: str | None, device: int | str | None) -> None:
     """Prompt for each word and record it. Enter redoes the last take.
 
     Every take is saved at once, and the same command goes on where it stopped.

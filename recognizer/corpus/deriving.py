@@ -57,18 +57,12 @@ def joined(takes: Sequence[Utterance], rate: int, rng: np.random.Generator) -> M
         gap = np.zeros(round(rng.uniform(0, _LONGEST_GAP_SECONDS) * rate), np.float32)
         parts += [gap, samples[max(start - margin, 0) : end + margin] - samples.mean()]
     string = np.concatenate([*parts, gap])
-    faint_hiss = mixed(
-        string, rng.standard_normal(len(string), np.float32), 50.0
-    )  # so that no gap is digital silence
+    faint_hiss = mixed(string, rng.standard_normal(len(string), np.float32), 50.0)  # so that no gap is digital silence
     return faint_hiss, tuple(word for take in takes for word in take.words), takes[0].speaker
 
 
 def in_noise(
-    corpus: Sequence[Utterance],
-    noises: Sequence[Utterance],
-    snr_db: float,
-    rate: int,
-    rng: np.random.Generator,
+    corpus: Sequence[Utterance], noises: Sequence[Utterance], snr_db: float, rate: int, rng: np.random.Generator
 ) -> Iterator[Made]:
     """The ratio is of the powers over the whole recording. A noise's digital silence is cut out first."""
     clips = [load_samples(noise, rate, _LONGEST_NOISE_SECONDS) for noise in noises]

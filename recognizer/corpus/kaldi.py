@@ -19,14 +19,10 @@ def read_kaldi(folder: Path) -> list[Utterance]:
             )
     speakers = _pairs(folder / "utt2spk") if (folder / "utt2spk").exists() else {}
     segments = _pairs(folder / "segments") if (folder / "segments").exists() else None
-    finder = AudioFinder(
-        folder, *folder.resolve().parents[:2]
-    )  # Kaldi's paths start from the recipe's folder
+    finder = AudioFinder(folder, *folder.resolve().parents[:2])  # Kaldi's paths start from the recipe's folder
     utterances = []
     for name, text in _pairs(folder / "text").items():
-        recording, offset, duration = (
-            (name, 0.0, None) if segments is None else _segment(segments, name, folder)
-        )
+        recording, offset, duration = (name, 0.0, None) if segments is None else _segment(segments, name, folder)
         if recording not in recordings:
             raise RecognizerError(
                 f"{folder / 'wav.scp'}: has no entry for {recording}. Add it, or remove it from text."
@@ -39,9 +35,7 @@ def read_kaldi(folder: Path) -> list[Utterance]:
 def _segment(segments: dict[str, str], name: str, folder: Path) -> tuple[str, float, float | None]:
     place, fields = f"{folder / 'segments'}, utterance {name}", segments.get(name, "").split()
     if len(fields) < 3:
-        raise RecognizerError(
-            f"{place}: needs a line with the utterance, its recording, its start and its end."
-        )
+        raise RecognizerError(f"{place}: needs a line with the utterance, its recording, its start and its end.")
     start = seconds(fields[1], "start", place) or 0.0
     if fields[2] in ("-1", "-1.0"):
         return fields[0], start, None
@@ -57,8 +51,6 @@ def _pairs(path: Path) -> dict[str, str]:
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if fields := line.split(maxsplit=1):
             if fields[0] in pairs:
-                raise RecognizerError(
-                    f"{path}, line {number}: {fields[0]} is listed twice. Give each its own name."
-                )
+                raise RecognizerError(f"{path}, line {number}: {fields[0]} is listed twice. Give each its own name.")
             pairs[fields[0]] = "".join(fields[1:]).strip()
     return pairs

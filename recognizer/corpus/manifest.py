@@ -30,9 +30,7 @@ def read_manifest(path: Path) -> list[Utterance]:
             raise RecognizerError(f"{place}: not valid JSON ({cause}). Write one object per line.") from error
         line += text.count("\n", start, position)
         if not isinstance(record, dict) or not is_complete(roles := field_names(record)):
-            raise RecognizerError(
-                f'{place}: each line needs "audio_filepath" and "text". Add what is missing.'
-            )
+            raise RecognizerError(f'{place}: each line needs "audio_filepath" and "text". Add what is missing.')
         utterances.append(utterance_of(record, roles, finder, place))
     return utterances
 
@@ -43,11 +41,7 @@ def write_manifest(path: Path, utterances: Iterable[Utterance]) -> None:
         relative = Path(os.path.relpath(utterance.path.resolve(), path.parent.resolve())).as_posix()
         # "label" keeps a word with spaces in it whole.
         said = "label" if any(" " in word for word in utterance.words) else "text"
-        record: dict[str, object] = {
-            "audio_filepath": relative,
-            said: utterance.text,
-            "speaker": utterance.speaker,
-        }
+        record: dict[str, object] = {"audio_filepath": relative, said: utterance.text, "speaker": utterance.speaker}
         if utterance.offset or utterance.duration:
             record |= {"offset": utterance.offset, "duration": utterance.duration}
         lines.append(json.dumps(record, ensure_ascii=False) + "\n")

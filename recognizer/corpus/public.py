@@ -27,9 +27,7 @@ def _divided(utterances: list[Utterance], part_of: Callable[[Utterance], str]) -
 
 def _number(text: str, utterance: Utterance) -> int:
     if not text.isdecimal():
-        raise RecognizerError(
-            f"{utterance.path}: isn't named digit_speaker_take. Check the corpus and its folder."
-        )
+        raise RecognizerError(f"{utterance.path}: isn't named digit_speaker_take. Check the corpus and its folder.")
     return int(text)
 
 
@@ -73,9 +71,7 @@ def speech_commands(root: Path) -> Split:
 
 def audiomnist(root: Path) -> Split:
     parts = dict.fromkeys(_AUDIOMNIST_DEV, "dev") | dict.fromkeys(_AUDIOMNIST_TEST, "test")
-    return _divided(
-        read_corpus(_below(root, "data")), lambda each: parts.get(_number(each.speaker, each), "train")
-    )
+    return _divided(read_corpus(_below(root, "data")), lambda each: parts.get(_number(each.speaker, each), "train"))
 
 
 def tidigits(root: Path) -> Split:
@@ -83,9 +79,7 @@ def tidigits(root: Path) -> Split:
 
     def part_of(utterance: Utterance) -> str:
         folders = [
-            name
-            for name in map(str.lower, utterance.path.relative_to(root).parts)
-            if re.fullmatch("train|test", name)
+            name for name in map(str.lower, utterance.path.relative_to(root).parts) if re.fullmatch("train|test", name)
         ]
         if not folders:
             raise RecognizerError(

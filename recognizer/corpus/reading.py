@@ -70,13 +70,9 @@ def _read_folder(folder: Path) -> list[Utterance]:
         return read_kaldi(folder)
     if parts := sorted([*folder.glob("*.fileids"), *folder.glob("etc/*.fileids")]):
         if len(parts) > 1:
-            warn(
-                f"{folder}: reading all of {', '.join(part.name for part in parts)}. Name one to keep test speech apart."
-            )
+            warn(f"{folder}: reading all of {', '.join(part.name for part in parts)}. Name one to keep them apart.")
         return [utterance for part in parts for utterance in read_sphinx(part)]
-    listings = sorted(
-        path for path in folder.glob("*") if path.suffix.lower() in _LISTINGS and path.name[0] != "."
-    )
+    listings = sorted(path for path in folder.glob("*") if path.suffix.lower() in _LISTINGS and path.name[0] != ".")
     if len(listings) > 1:
         raise RecognizerError(
             f"{folder}: holds several listings ({', '.join(path.name for path in listings[:5])}). Name the one to use."
@@ -110,11 +106,6 @@ def _read_by_names(folder: Path) -> list[Utterance] | None:
     if named and (len(folders) == 1 or len(by_folder) > len(folders)):
         return named
     in_folders = read_word_folders(files, folder)
-    if (
-        named and in_folders and len(named) == len(in_folders)
-    ):  # the folders give the words, the names the speakers
-        return [
-            Utterance(own.path, own.words, other.speaker)
-            for own, other in zip(in_folders, named, strict=True)
-        ]
+    if named and in_folders and len(named) == len(in_folders):  # the folders give the words, the names the speakers
+        return [Utterance(own.path, own.words, other.speaker) for own, other in zip(in_folders, named, strict=True)]
     return in_folders

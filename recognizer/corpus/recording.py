@@ -24,23 +24,15 @@ class RecordingFolder:
         self._root, self._prefix = root, folder_name(speaker or "take")
         self.labels = list(dict.fromkeys(map(normalise_word, labels)))
         for label in [*self.labels, self._prefix]:
-            if (
-                not label
-                or label in PAUSES
-                or len(folder_name(label).encode(errors="replace")) > _LONGEST_NAME_BYTES
-            ):
-                raise UsageError(
-                    f"{label[:40]!r} can't be a label: it is empty, reserved or too long. Choose another."
-                )
+            if not label or label in PAUSES or len(folder_name(label).encode(errors="replace")) > _LONGEST_NAME_BYTES:
+                raise UsageError(f"{label[:40]!r} can't be a label: it is empty, reserved or too long. Choose another.")
         if root.exists() and not root.is_dir():
             raise RecognizerError(f"{root}: is a file. Give a folder for the recordings.")
 
     def _folder(self, label: str | None) -> Path:
         folder = self._root / (ROOM_FOLDER if label is None else folder_name(label))
         if folder.is_symlink():
-            raise RecognizerError(
-                f"{folder}: is a link, which may lead outside {self._root}. Make it a folder."
-            )
+            raise RecognizerError(f"{folder}: is a link, which may lead outside {self._root}. Make it a folder.")
         return folder
 
     def count(self, label: str | None) -> int:

@@ -35,19 +35,13 @@ def is_complete(roles: Mapping[str, str]) -> bool:
     return "audio" in roles and ("text" in roles or "label" in roles)
 
 
-def utterance_of(
-    record: Mapping[str, Any], roles: Mapping[str, str], finder: AudioFinder, place: str
-) -> Utterance:
+def utterance_of(record: Mapping[str, Any], roles: Mapping[str, str], finder: AudioFinder, place: str) -> Utterance:
     values = {role: record.get(key) for role, key in roles.items()}
     audio, said = values["audio"], values.get("text", values.get("label"))
     if not isinstance(audio, str) or not audio.strip() or "\0" in audio:
-        raise RecognizerError(
-            f"{place}: '{roles['audio']}' isn't a file name. Fill it in, or remove the row."
-        )
+        raise RecognizerError(f"{place}: '{roles['audio']}' isn't a file name. Fill it in, or remove the row.")
     if not isinstance(said, str):
-        raise RecognizerError(
-            f'{place}: the transcript is missing or isn\'t text. Use "" where nothing is said.'
-        )
+        raise RecognizerError(f'{place}: the transcript is missing or isn\'t text. Use "" where nothing is said.')
     if re.fullmatch(r"\s*\d(?:[.,]\d+)?E\+\d+\s*", said, re.IGNORECASE):
         raise RecognizerError(
             f"{place}: a spreadsheet turned the digits into {said}. Format the column as text and retype them."

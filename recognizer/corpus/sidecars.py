@@ -17,21 +17,14 @@ _PAUSE_LABELS = {"sil", "sp", "pau"}
 
 def read_sidecars(files: list[Path], root: Path) -> list[Utterance] | None:
     """None unless at least half of the files have a transcript."""
-    beside = {
-        path: next((text for text in map(path.with_suffix, _SUFFIXES) if text.is_file()), None)
-        for path in files
-    }
+    beside = {path: next((text for text in map(path.with_suffix, _SUFFIXES) if text.is_file()), None) for path in files}
     bare = [path for path, text in beside.items() if text is None]
     if 2 * len(bare) > len(files):
         return None
     if bare:
-        warn(
-            f"{bare[0]}: has no .txt or .lab beside it, so it is left out ({len(bare)} such in all). Add the transcripts."
-        )
+        warn(f"{bare[0]}: has no .txt or .lab beside it, so it is left out ({len(bare)} such in all). Add one.")
     return [
-        Utterance(
-            path, _words(read_text(text, _LARGEST_BYTES)), "" if path.parent == root else path.parent.name
-        )
+        Utterance(path, _words(read_text(text, _LARGEST_BYTES)), "" if path.parent == root else path.parent.name)
         for path, text in beside.items()
         if text is not None
     ]
@@ -39,9 +32,7 @@ def read_sidecars(files: list[Path], root: Path) -> list[Utterance] | None:
 
 def _words(text: str) -> tuple[str, ...]:
     untimed = _TIMED.sub("", text)
-    is_grouped_number = "\n" not in text.strip() and not re.search(
-        r"[^\W\d]|\.\d", text
-    )  # such as 4111 1111 1111
+    is_grouped_number = "\n" not in text.strip() and not re.search(r"[^\W\d]|\.\d", text)  # such as 4111 1111 1111
     if untimed == text or is_grouped_number:
         return tokenise(text)
     return tuple(word for word in tokenise(untimed) if word not in _PAUSE_LABELS)

@@ -15,8 +15,7 @@ def read_sphinx(path: Path) -> list[Utterance]:
     """`path` is either file of the pair."""
     id_file, transcription = path.with_suffix(".fileids"), path.with_suffix(".transcription")
     ids, lines = (
-        [line.strip() for line in read_text(file).split("\n") if line.strip()]
-        for file in (id_file, transcription)
+        [line.strip() for line in read_text(file).split("\n") if line.strip()] for file in (id_file, transcription)
     )
     if len(ids) != len(lines):
         raise RecognizerError(

@@ -12,6 +12,6 @@ def speaker_groups(corpus: Sequence[Utterance], count: int) -> list[set[str]]:
     if not 2 <= count <= len(speakers):
         named = sum(map(bool, speakers))
         raise UsageError(
-            f"The corpus names {named} speaker(s), which can't make {count} groups. Ask for fewer, or add speakers' names."
+            f"The corpus names {named} speaker(s), which can't make {count} groups. Ask for fewer, or name more."
         )
     return [set(speakers[first::count]) for first in range(count)]

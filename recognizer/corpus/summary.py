@@ -30,13 +30,9 @@ def summarise_corpus(corpus: Sequence[Utterance], progress: Progress) -> dict[st
         seconds += duration
         problems += [f"{problem}: {utterance.name}" for problem in found if utterance.words]
         if duration > LONGEST_TRAINING_SECONDS:
-            problems.append(
-                f"longer than the {LONGEST_TRAINING_SECONDS:g} s that training takes: {utterance.name}"
-            )
+            problems.append(f"longer than the {LONGEST_TRAINING_SECONDS:g} s that training takes: {utterance.name}")
         if fingerprint in first_with:
-            problems.append(
-                f"duplicate: {utterance.name} has the same audio as {first_with[fingerprint].name}"
-            )
+            problems.append(f"duplicate: {utterance.name} has the same audio as {first_with[fingerprint].name}")
         first_with.setdefault(fingerprint, utterance)
     words = Counter(spoken_forms(word)[0] for utterance in corpus for word in utterance.words)
     if rare := sorted(word for word, count in words.items() if count < _RARE_BELOW):

@@ -23,7 +23,10 @@ ENGLISH_ACCENTS = (
     "en-029",
     "en-us-nyc",
 )
-_VARIANTS = "m1 m2 m3 m4 m5 m6 m7 m8 f1 f2 f3 f4 f5 klatt klatt2 klatt3 klatt4 Annie Andy linda steph aunty belinda edward max paul"
+_VARIANTS = (
+    "m1 m2 m3 m4 m5 m6 m7 m8 f1 f2 f3 f4 f5 klatt klatt2 klatt3 klatt4 "
+    "Annie Andy linda steph aunty belinda edward max paul"
+)
 _FLITE_VOICES = ("kal16", "awb", "rms", "slt")
 _LONGEST_SECONDS = 60.0
 
@@ -45,9 +48,7 @@ class Voice(NamedTuple):
                 [str(files.get(part, part)) for part in self.command], capture_output=True, check=False
             )
             if run.returncode:
-                raise RecognizerError(
-                    f"{self.command[0]} failed: {run.stderr.decode(errors='replace').strip()}"
-                )
+                raise RecognizerError(f"{self.command[0]} failed: {run.stderr.decode(errors='replace').strip()}")
             return read_audio(files["{audio}"], rate, _LONGEST_SECONDS)
 
 
@@ -60,15 +61,5 @@ def espeak_voice(languages: Sequence[str], rng: np.random.Generator) -> Voice:
 
 def flite_voice(rng: np.random.Generator) -> Voice:
     voice, stretch = str(rng.choice(_FLITE_VOICES)), f"{rng.uniform(0.85, 1.4):.2f}"
-    command = (
-        "flite",
-        "-voice",
-        voice,
-        "--setf",
-        f"duration_stretch={stretch}",
-        "-f",
-        "{text}",
-        "-o",
-        "{audio}",
-    )
+    command = ("flite", "-voice", voice, "--setf", f"duration_stretch={stretch}", "-f", "{text}", "-o", "{audio}")
     return Voice(f"{SYNTHETIC}{voice}-{stretch}", command)

@@ -39,13 +39,9 @@ def read_table(path: Path) -> list[Utterance]:
                 )
             if any(delimiter in cell and "\n" in cell for cell in row):
                 raise RecognizerError(f"{place}: a quote opened above isn't closed. Close it, or remove it.")
-            utterances.append(
-                utterance_of(dict(zip(header, map(_unwrapped, row), strict=False)), roles, finder, place)
-            )
+            utterances.append(utterance_of(dict(zip(header, map(_unwrapped, row), strict=False)), roles, finder, place))
     except csv.Error as error:
-        raise RecognizerError(
-            f"{path}, line {skipped + rows.line_num}: {error}. Check its quotes."
-        ) from error
+        raise RecognizerError(f"{path}, line {skipped + rows.line_num}: {error}. Check its quotes.") from error
     return utterances
 
 

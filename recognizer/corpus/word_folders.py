@@ -10,9 +10,7 @@ from recognizer.text import label_words, normalise_word
 
 ROOM_FOLDER = "_background_noise_"
 _SOUNDLESS_FOLDERS = {ROOM_FOLDER, "_silence_", "_noise_", "_room_", "_unknown_"}
-_UNSAFE = re.compile(
-    r'[\x00-\x1f\x7f%/\\:*?"<>|]|^[._~-]|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).'
-)
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f%/\\:*?"<>|]|^[._~-]|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).')
 _SPEAKER_AND_TAKE = re.compile(r"(.+?)(?:_nohash)?[-_ ]\d+")
 
 
@@ -27,9 +25,7 @@ def read_word_folders(files: list[Path], root: Path) -> list[Utterance] | None:
         return None
     if len(inside) < len(files):
         loose = next(path for path in files if path.parent == root)
-        warn(
-            f"{loose}: isn't in a word's folder, so it is left out ({len(files) - len(inside)} such in all). Move it."
-        )
+        warn(f"{loose}: isn't in a word's folder, so it is left out ({len(files) - len(inside)} such in all). Move it.")
     utterances = []
     for path in inside:
         folder, *below = path.relative_to(root).parts

@@ -38,9 +38,7 @@ class Autoregressive:
     def _component_scores(self, features: np.ndarray, columns: Columns) -> np.ndarray:
         """Equation (62), whose exponent is -K / 2 times the distance."""
         log_density = (
-            -self.frame_length
-            / 2
-            * (self._distances(features, columns) + np.log(2 * np.pi / self.frame_length))
+            -self.frame_length / 2 * (self._distances(features, columns) + np.log(2 * np.pi / self.frame_length))
         )
         return (log_density + mixtures.log_weights(self.weights[columns]).T[..., None]).astype(np.float32)
 
@@ -48,12 +46,7 @@ class Autoregressive:
         return mixtures.mixture_scores(self._component_scores(features, columns))
 
     def accumulate(
-        self,
-        statistics: Statistics,
-        features: np.ndarray,
-        occupancy: np.ndarray,
-        columns: Columns,
-        hard: bool,
+        self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
         gamma = mixtures.component_occupancy(self._component_scores(features, columns), occupancy, hard)
         sums = gamma @ np.column_stack([np.ones(len(features)), features])
@@ -74,9 +67,7 @@ class Autoregressive:
         weights, parents, sides = mixtures.split_plan(self.weights, frames, components, least_frames)
         # One half's poles move toward the origin, which keeps its filter stable.
         damping = (1 - _SPLIT_DAMPING * (sides[..., None] > 0)) ** np.arange(self.filters.shape[2])
-        return replace(
-            self, weights=weights, filters=self.filters[np.arange(len(weights))[:, None], parents] * damping
-        )
+        return replace(self, weights=weights, filters=self.filters[np.arange(len(weights))[:, None], parents] * damping)
 
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         filters = self.filters[columns, mixtures.draw(self.weights[columns], rng)]

@@ -28,12 +28,7 @@ class Discrete:
         return np.ascontiguousarray(self._log_table[:, columns])[quantize(features, self.codebook)]
 
     def accumulate(
-        self,
-        statistics: Statistics,
-        features: np.ndarray,
-        occupancy: np.ndarray,
-        columns: Columns,
-        hard: bool,
+        self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
         observed = quantize(features, self.codebook)[:, None] == np.arange(len(self.codebook))
         statistics.add_rows("codewords", occupancy.T @ observed, columns, len(self.weights))

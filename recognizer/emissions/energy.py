@@ -29,12 +29,7 @@ class WithEnergy:
         return self.spectral.scores(features[:, :-1], columns) + table[_bins(features)]
 
     def accumulate(
-        self,
-        statistics: Statistics,
-        features: np.ndarray,
-        occupancy: np.ndarray,
-        columns: Columns,
-        hard: bool,
+        self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
         self.spectral.accumulate(statistics, features[:, :-1], occupancy, columns, hard)
         observed = _bins(features)[:, None] == np.arange(BINS)

@@ -18,9 +18,7 @@ class GaussianMixtures:
     covariances: np.ndarray  # [C, M, D], or [C, M, D, D] when full
 
     @classmethod
-    def untrained(
-        cls, frames: np.ndarray, columns: int, floors: Floors, full: bool = False
-    ) -> "GaussianMixtures":
+    def untrained(cls, frames: np.ndarray, columns: int, floors: Floors, full: bool = False) -> "GaussianMixtures":
         """Every column is the Gaussian of all the frames."""
         variance = np.maximum(frames.var(axis=0, dtype=np.float64), floors.variance)
         covariance = np.diag(variance) if full else variance
@@ -55,9 +53,7 @@ class GaussianMixtures:
             precision = 1 / self.covariances
             linear = precision * self.means
             log_determinant = np.log(2 * np.pi * self.covariances).sum(axis=2)
-        constant = mixtures.log_weights(self.weights) - 0.5 * (
-            log_determinant + np.vecdot(linear, self.means)
-        )
+        constant = mixtures.log_weights(self.weights) - 0.5 * (log_determinant + np.vecdot(linear, self.means))
         parts = [constant[..., None], linear, -0.5 * precision.reshape(*constant.shape, -1)]
         return np.concatenate(parts, axis=2).transpose(1, 0, 2).astype(np.float32, order="C")
 
@@ -68,12 +64,7 @@ class GaussianMixtures:
         return mixtures.mixture_scores(self._component_scores(self._powers(features), columns))
 
     def accumulate(
-        self,
-        statistics: Statistics,
-        features: np.ndarray,
-        occupancy: np.ndarray,
-        columns: Columns,
-        hard: bool,
+        self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
         powers = self._powers(features)
         fit = self._nearness(powers, columns) if hard else self._component_scores(powers, columns)
@@ -101,16 +92,12 @@ class GaussianMixtures:
         means, covariances = self.means.copy(), self.covariances.copy()
         mean = means[seen] = sums[seen] / counts[seen][:, None]
         frames = counts[seen].reshape(-1, *[1] * (products.ndim - 2))
-        scatter = products[seen] - frames * (
-            mean[:, :, None] * mean[:, None, :] if self.full else mean * mean
-        )
+        scatter = products[seen] - frames * (mean[:, :, None] * mean[:, None, :] if self.full else mean * mean)
         pooled = scatter.sum(axis=0) / max(frames.sum(), mixtures.LEAST_FRAMES)
         if floors.tied_covariance:
             covariances[:] = pooled
         else:
-            covariances[seen] = (scatter + floors.variance_smoothing * pooled) / (
-                frames + floors.variance_smoothing
-            )
+            covariances[seen] = (scatter + floors.variance_smoothing * pooled) / (frames + floors.variance_smoothing)
         weights = mixtures.updated_weights(self.weights, counts, floors.probability)
         return GaussianMixtures(weights, means, self.floored(covariances, floors.variance))
 

@@ -38,9 +38,7 @@ def mixture_scores(components: np.ndarray) -> np.ndarray:
 def component_occupancy(components: np.ndarray, occupancy: np.ndarray, hard: bool) -> np.ndarray:
     """gamma(j, k) [M, C, T] from component scores, which are overwritten, and state occupancy [T, C]."""
     if hard:
-        components = (np.arange(len(components))[:, None, None] == components.argmax(axis=0)).astype(
-            np.float32
-        )
+        components = (np.arange(len(components))[:, None, None] == components.argmax(axis=0)).astype(np.float32)
     else:
         _exponentiate(components)
     components *= occupancy.T / components.sum(axis=0)
@@ -67,9 +65,7 @@ def split_plan(
     parents = np.tile(np.minimum(np.arange(components), slots - 1), (count, 1))
     sides = np.zeros((count, components))
     for column, row in enumerate(weights):
-        heaviest = [
-            slot for slot in np.argsort(-row) if row[slot] * column_frames[column] >= 2 * least_frames
-        ]
+        heaviest = [slot for slot in np.argsort(-row) if row[slot] * column_frames[column] >= 2 * least_frames]
         for parent, child in zip(heaviest, np.flatnonzero(new_weights[column] == 0), strict=False):
             new_weights[column, [parent, child]] = row[parent] / 2
             parents[column, child] = parent

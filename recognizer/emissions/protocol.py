@@ -56,12 +56,7 @@ class TrainableEmission(Protocol):
         """Training asks only for the columns that a transcript uses."""
 
     def accumulate(
-        self,
-        statistics: Statistics,
-        features: np.ndarray,
-        occupancy: np.ndarray,
-        columns: Columns,
-        hard: bool,
+        self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
         """Adds frames with their occupancy [T, columns]. `hard` gives each frame to one mixture component."""
 

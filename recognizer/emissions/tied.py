@@ -20,9 +20,7 @@ class TiedMixtures:
     top: int  # only this many of the likeliest Gaussians count in each frame
 
     @classmethod
-    def untrained(
-        cls, frames: np.ndarray, columns: int, size: int, top: int, floors: Floors
-    ) -> "TiedMixtures":
+    def untrained(cls, frames: np.ndarray, columns: int, size: int, top: int, floors: Floors) -> "TiedMixtures":
         codebook = GaussianMixtures.untrained(frames, size, floors)
         whitened = frames / np.sqrt(codebook.covariances[0], dtype=np.float32)
         cells = quantize(whitened, train_codebook(whitened, size))
@@ -42,12 +40,7 @@ class TiedMixtures:
         return best + np.log(ratios @ self.weights[columns].T.astype(np.float32) + _TINY)
 
     def accumulate(
-        self,
-        statistics: Statistics,
-        features: np.ndarray,
-        occupancy: np.ndarray,
-        columns: Columns,
-        hard: bool,
+        self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
         _, ratios = self._densities(features)
         weights = self.weights[columns].astype(np.float32)

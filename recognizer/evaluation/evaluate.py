@@ -29,9 +29,7 @@ class Scoring:
 
     @classmethod
     def of(cls, known_length: bool, aliases: Mapping[str, str] | None) -> "Scoring":
-        pairs = [
-            (scoring_tokens(word, {}), scoring_tokens(other, {})) for word, other in (aliases or {}).items()
-        ]
+        pairs = [(scoring_tokens(word, {}), scoring_tokens(other, {})) for word, other in (aliases or {}).items()]
         if any(len(word) != 1 or len(other) != 1 for word, other in pairs):
             raise UsageError("An alias pairs two single words, as in oh=zero.")
         return cls(known_length, {word[0]: other[0] for word, other in pairs})
@@ -46,47 +44,31 @@ def evaluate(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Report:
-    """`known_length` tells the search each utterance's number of words. Aliases, such as {"oh": "zero"}, merge words."""
+    """`known_length` tells the search each utterance's number of words. `aliases` merge words in scoring."""
     with open_workers(jobs, scheduler) as workers:
-        return run_evaluation(
-            recognizer, as_utterances(corpus), Scoring.of(known_length, aliases), workers, Progress()
-        )
+        return run_evaluation(recognizer, as_utterances(corpus), Scoring.of(known_length, aliases), workers, Progress())
 
 
 def run_evaluation(
-    recognizer: Recognizer,
-    utterances: Sequence[Utterance],
-    scoring: Scoring,
-    workers: Workers,
-    progress: Progress,
+    recognizer: Recognizer, utterances: Sequence[Utterance], scoring: Scoring, workers: Workers, progress: Progress
 ) -> Report:
     decoder = decoder_of(recognizer)
     size = min(-(-len(utterances) // _CHUNKS), _LARGEST_CHUNK)
     chunks = [utterances[start : start + size] for start in range(0, len(utterances), size)]
     list(workers.map(warm_up, [decoder] * workers.count))
     started = time.perf_counter()
-    parts = list(
-        progress.track(workers.map(_score_all, chunks, decoder, scoring), "Recognizing", len(chunks))
-    )
+    parts = list(progress.track(workers.map(_score_all, chunks, decoder, scoring), "Recognizing", len(chunks)))
     seconds = time.perf_counter() - started
     outcomes = [outcome for part in parts for outcome in part[0]]
     vocabulary = {token for word in decoder.model.words for token in scoring_tokens(word, scoring.aliases)}
-    unknown = Counter(
-        said for outcome in outcomes for said, _ in outcome.pairs if said and said not in vocabulary
-    )
+    unknown = Counter(said for outcome in outcomes for said, _ in outcome.pairs if said and said not in vocabulary)
     if unknown:
         examples = ", ".join(word for word, _ in unknown.most_common(8))
-        warn(
-            f"{unknown.total()} reference words are outside the model's vocabulary, and count as errors: {examples}."
-        )
+        warn(f"{unknown.total()} reference words are outside the model's vocabulary, and count as errors: {examples}.")
     failures = tuple(failure for part in parts for failure in part[1])
     audio_seconds = sum(part[2] for part in parts)
     return Report.of(
-        outcomes,
-        failures=failures,
-        unknown_words=dict(unknown),
-        audio_seconds=audio_seconds,
-        decode_seconds=seconds,
+        outcomes, failures=failures, unknown_words=dict(unknown), audio_seconds=audio_seconds, decode_seconds=seconds
     )
 
 
@@ -97,9 +79,7 @@ def _score_all(
     by_length = {0: decoder}
     for utterance in utterances:
         length = (
-            len(known_transcript(utterance.text, decoder.model.words, has_filler=True))
-            if scoring.known_length
-            else 0
+            len(known_transcript(utterance.text, decoder.model.words, has_filler=True)) if scoring.known_length else 0
         )
         if length not in by_length:
             by_length[length] = _for_length(decoder, length)

@@ -24,9 +24,7 @@ def cross_validate(
     """`extra` speech is only trained on, and never by the fold that tests its speaker."""
     reports = []
     for number, (training, test) in enumerate(fold_splits(corpus, folds, extra), 1):
-        progress.note(
-            f"Fold {number} of {folds}: {len(training)} utterances to train on, {len(test)} to test."
-        )
+        progress.note(f"Fold {number} of {folds}: {len(training)} utterances to train on, {len(test)} to test.")
         reports.append(run_evaluation(make_recognizer(training), test, scoring, workers, progress))
     return pooled(reports)
 

@@ -51,11 +51,7 @@ def textgrid(tiers: Mapping[str, Sequence[Stretch]], seconds: float) -> str:
         lines += ["        xmin = 0", f"        xmax = {end}", f"        intervals: size = {len(intervals)}"]
         for place, (start, stop, label) in enumerate(intervals, 1):
             quoted = label.replace('"', '""')
-            lines += [
-                f"        intervals [{place}]:",
-                f"            xmin = {start}",
-                f"            xmax = {stop}",
-            ]
+            lines += [f"        intervals [{place}]:", f"            xmin = {start}", f"            xmax = {stop}"]
             lines.append(f'            text = "{quoted}"')
     return "\n".join(lines)
 
@@ -65,9 +61,7 @@ def _gapless(stretches: Sequence[Stretch], end: float) -> list[Stretch]:
     for start, stop, label in [*stretches, (end, end, "")]:
         start, stop = max(round(start, 4), position), max(round(stop, 4), position)
         intervals += [
-            interval
-            for interval in [(position, start, ""), (start, stop, label)]
-            if interval[0] < interval[1]
+            interval for interval in [(position, start, ""), (start, stop, label)] if interval[0] < interval[1]
         ]
         position = stop
     return intervals

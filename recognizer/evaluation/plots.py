@@ -32,13 +32,9 @@ _INK, _ACCENT = "#1f4e79", "#c0392b"
 def plot_alignment(samples: np.ndarray, rate: int, alignment: Alignment, title: str, path: Path) -> None:
     """Rabiner's figure 19, under a spectrogram."""
     figure = Figure(figsize=(11, 7), layout="constrained")
-    spectrum, energy, likelihood, states = axes = figure.subplots(
-        4, sharex=True, height_ratios=(3, 1.2, 1.2, 1.4)
-    )
+    spectrum, energy, likelihood, states = axes = figure.subplots(4, sharex=True, height_ratios=(3, 1.2, 1.2, 1.4))
     seconds, step = len(samples) / rate, rate // 100
-    magnitudes = np.abs(
-        librosa.stft(np.pad(samples, (0, 512)), n_fft=512, win_length=rate // 50, hop_length=step // 2)
-    )
+    magnitudes = np.abs(librosa.stft(np.pad(samples, (0, 512)), n_fft=512, win_length=rate // 50, hop_length=step // 2))
     extent = 0, (len(samples) + 512) / rate, 0, rate / 2000
     spectrum.imshow(
         librosa.amplitude_to_db(magnitudes, ref=np.max, top_db=70),
@@ -48,35 +44,20 @@ def plot_alignment(samples: np.ndarray, rate: int, alignment: Alignment, title: 
         cmap="Greys",
     )
     levels = frame_levels(samples, step)
-    energy.plot(
-        (np.arange(len(levels)) + 0.5) * step / rate, np.maximum(levels - levels.max(), -80), color=_INK
-    )
+    energy.plot((np.arange(len(levels)) + 0.5) * step / rate, np.maximum(levels - levels.max(), -80), color=_INK)
     likelihood.plot(alignment.frame_times, alignment.log_likelihood, color=_INK)
     for word in alignment.words:
         edges = [word.start, *(state.end for state in word.states)]
         states.stairs([state.state for state in word.states], edges, color=_INK, fill=True, alpha=0.6)
         for axis in axes:
             axis.vlines(
-                [word.start, word.end],
-                0,
-                1,
-                transform=axis.get_xaxis_transform(),
-                color=_ACCENT,
-                linewidth=0.9,
+                [word.start, word.end], 0, 1, transform=axis.get_xaxis_transform(), color=_ACCENT, linewidth=0.9
             )
         spectrum.vlines(
-            edges[1:-1],
-            0,
-            1,
-            transform=spectrum.get_xaxis_transform(),
-            color=_ACCENT,
-            linewidth=0.3,
-            alpha=0.6,
+            edges[1:-1], 0, 1, transform=spectrum.get_xaxis_transform(), color=_ACCENT, linewidth=0.3, alpha=0.6
         )
         middle = (word.start + word.end) / 2
-        spectrum.text(
-            middle, 1.02, word.word, transform=spectrum.get_xaxis_transform(), ha="center", parse_math=False
-        )
+        spectrum.text(middle, 1.02, word.word, transform=spectrum.get_xaxis_transform(), ha="center", parse_math=False)
     for axis, label in zip(
         axes, ("Frequency (kHz)", "Energy (dB)", "Accumulated\nlog likelihood", "State"), strict=True
     ):
@@ -97,15 +78,11 @@ def plot_model(model: Model, title: str, path: Path) -> None:
     for (topology, stays, length), word_model in zip(rows, shown, strict=True):
         units = [hmms.units[index] for index in word_model.units]
         _draw_topology(topology, units)
-        topology.text(
-            0, 0.5, word_model.word, transform=topology.transAxes, ha="right", va="center", parse_math=False
-        )
+        topology.text(0, 0.5, word_model.word, transform=topology.transAxes, ha="right", va="center", parse_math=False)
         tables = [table for unit in units if unit.durations is not None for table in unit.durations]
         for place, table in enumerate(tables):
             across = (
-                np.linspace(0, 1, len(table))
-                if hmms.relative_durations
-                else 1000 * seconds * np.arange(len(table))
+                np.linspace(0, 1, len(table)) if hmms.relative_durations else 1000 * seconds * np.arange(len(table))
             )
             stays.plot(across, table, color=_state_colour(place, len(tables)), linewidth=1)
         if word_model.deviation_frames:
@@ -120,8 +97,7 @@ def plot_model(model: Model, title: str, path: Path) -> None:
     rows[-1][1].set_xlabel("Share of the word" if hmms.relative_durations else "ms")
     rows[-1][2].set_xlabel("ms")
     figure.suptitle(
-        title
-        + (f" (the first {len(shown)} of {len(hmms.models)} word models)" if shown != hmms.models else ""),
+        title + (f" (the first {len(shown)} of {len(hmms.models)} word models)" if shown != hmms.models else ""),
         parse_math=False,
     )
     save_figure(figure, path)

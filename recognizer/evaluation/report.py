@@ -40,9 +40,7 @@ class Report(Counts):
 
     @classmethod
     def of(cls, outcomes: Sequence[Outcome], **details: Any) -> "Report":
-        return cls(
-            **vars(count_errors(outcome.pairs for outcome in outcomes)), outcomes=tuple(outcomes), **details
-        )
+        return cls(**vars(count_errors(outcome.pairs for outcome in outcomes)), outcomes=tuple(outcomes), **details)
 
     @property
     def failed(self) -> int:
@@ -69,7 +67,7 @@ class Report(Counts):
         return sorted(wrong, key=lambda entry: (-entry[1], str(entry[0])))
 
     def intervals(self) -> tuple[Interval | None, Interval | None]:
-        """95% intervals of the word and string error rates. A speaker's errors go together, so speakers are resampled."""
+        """95% intervals of the word and string error rates. Speakers are resampled, as their errors go together."""
         groups = list(self.by_speaker().values())
         if len(groups) < 2:
             groups = [count_errors([outcome.pairs]) for outcome in self.outcomes]
@@ -98,15 +96,7 @@ class Report(Counts):
 
 
 def _fields(counts: Counts) -> dict[str, Any]:
-    names = (
-        "utterances",
-        "words",
-        "substitutions",
-        "deletions",
-        "insertions",
-        "word_error_rate",
-        "string_error_rate",
-    )
+    names = ("utterances", "words", "substitutions", "deletions", "insertions", "word_error_rate", "string_error_rate")
     return {name: getattr(counts, name) for name in names}
 
 
@@ -119,7 +109,5 @@ def _bootstrap(groups: list[tuple[int, int]]) -> Interval | None:
         return 0.0, _Z**2 / (int(totals.sum()) + _Z**2)
     rng = np.random.default_rng(0)
     draws = (rng.integers(len(groups), size=len(groups)) for _ in range(_RESAMPLINGS))
-    low, high = np.quantile(
-        [errors[drawn].sum() / max(totals[drawn].sum(), 1) for drawn in draws], [0.025, 0.975]
-    )
+    low, high = np.quantile([errors[drawn].sum() / max(totals[drawn].sum(), 1) for drawn in draws], [0.025, 0.975])
     return float(low), float(high)

@@ -29,9 +29,7 @@ def summary_lines(report: Report) -> list[str]:
         f"{report.substitutions} substituted, {report.deletions} deleted, {report.insertions} inserted.",
         f"{report.audio_seconds:.1f} s of audio in {report.decode_seconds:.2f} s, {speed:.0f} times real time.",
     ]
-    return lines + [f"{report.failed} more could not be read, and are left out of the rates."] * bool(
-        report.failed
-    )
+    return lines + [f"{report.failed} more could not be read, and are left out of the rates."] * bool(report.failed)
 
 
 def report_tables(report: Report, most_speakers: int | None = None) -> list[Table]:
@@ -49,9 +47,7 @@ def report_tables(report: Report, most_speakers: int | None = None) -> list[Tabl
     shown = speakers[:most_speakers]
     which = "" if len(shown) == len(speakers) else f" (the {len(shown)} of {len(speakers)} with most errors)"
     columns = "Word error", "Words wrong", "String error", "Strings wrong"
-    confusions = [
-        (said or NOTHING, heard or NOTHING, str(count)) for (said, heard), count in report.confusions()
-    ]
+    confusions = [(said or NOTHING, heard or NOTHING, str(count)) for (said, heard), count in report.confusions()]
     tables = [
         Table("Error rates", ("", "Rate", "Wrong", "95% interval"), list(rates)),
         Table(
@@ -60,9 +56,7 @@ def report_tables(report: Report, most_speakers: int | None = None) -> list[Tabl
             [_row(str(length), counts) for length, counts in report.by_length().items()],
         ),
         Table(
-            f"By speaker{which}",
-            ("Speaker", *columns),
-            [_row(name or "(unknown)", counts) for name, counts in shown],
+            f"By speaker{which}", ("Speaker", *columns), [_row(name or "(unknown)", counts) for name, counts in shown]
         ),
         Table("Commonest confusions", ("Said", "Heard", "Times"), list(confusions[:_MOST_CONFUSIONS])),
     ]

@@ -9,7 +9,5 @@ def deltas(values: np.ndarray, window: int, gain: float) -> np.ndarray:
     padded = np.concatenate([values[:1]] * window + [values] + [values[-1:]] * window)
     total = np.zeros_like(values)
     for k in range(1, window + 1):
-        total += (gain * k) * (
-            padded[window + k : window + k + count] - padded[window - k : window - k + count]
-        )
+        total += (gain * k) * (padded[window + k : window + k + count] - padded[window - k : window - k + count])
     return total

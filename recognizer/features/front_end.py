@@ -71,9 +71,7 @@ class Analysis:
         # A floor under the spectrum keeps digital silence finite and makes quiet rooms sound alike.
         floor = peak * 10 ** (-self.range_db / 10)
         level_db = np.log((energy + floor) / peak) / np.float32(DECIBEL)
-        static = (
-            self._mel_cepstra(frames, floor, peak, warp) if self.kind == "mfcc" else self._lpc(frames, floor)
-        )
+        static = self._mel_cepstra(frames, floor, peak, warp) if self.kind == "mfcc" else self._lpc(frames, floor)
         if self.mean_normalisation:
             static -= self.mean_normalisation * loud_mean(static, level_db)
         parts = [static]
@@ -100,9 +98,7 @@ class Analysis:
         count = len(frames) // STACKED_FRAMES
         energies = mel_energies(frames, self.rate, self.bands, self.low_hz, self.high_hz, warp)
         planes = running_normalised(energies[: count * STACKED_FRAMES], self.hop / self.rate)
-        pairs = planes.view(np.complex64).reshape(
-            count, STACKED_FRAMES, self.bands
-        )  # moves both planes as one
+        pairs = planes.view(np.complex64).reshape(count, STACKED_FRAMES, self.bands)  # moves both planes as one
         return np.ascontiguousarray(pairs.transpose(0, 2, 1)).view(np.float32).reshape(count, -1)
 
 

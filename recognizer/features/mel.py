@@ -20,9 +20,7 @@ def mel_energies(
     return parts @ _interleaved_bank(rate, size, bands, low_hz, high_hz, round(warp, 2))
 
 
-def mel_bank(
-    rate: int, size: int, bands: int, low_hz: float, high_hz: float, warp: float = 1.0
-) -> np.ndarray:
+def mel_bank(rate: int, size: int, bands: int, low_hz: float, high_hz: float, warp: float = 1.0) -> np.ndarray:
     """[size / 2 + 1, bands] triangles, evenly spaced in mels."""
     edges = 700 * np.expm1(np.linspace(np.log1p(low_hz / 700), np.log1p(high_hz / 700), bands + 2))
     top = rate / 2

@@ -30,9 +30,7 @@ class Layer:
         gathered = np.zeros((count, len(self.taps), values.shape[1]), np.float32)
         for place, tap in enumerate(self.taps):
             if abs(tap) < count:
-                gathered[max(-tap, 0) : count - max(tap, 0), place] = values[
-                    max(tap, 0) : count + min(tap, 0)
-                ]
+                gathered[max(-tap, 0) : count - max(tap, 0), place] = values[max(tap, 0) : count + min(tap, 0)]
         return gathered.reshape(count, -1)
 
 

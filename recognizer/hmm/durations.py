@@ -48,9 +48,7 @@ def expanded(unit: Unit) -> Unit:
     return Unit(unit.name, np.repeat(unit.columns, longest), entry, transitions)
 
 
-def collapsed_counts(
-    occupancy: np.ndarray, moves: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def collapsed_counts(occupancy: np.ndarray, moves: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Counts over an expanded unit to its own occupancy [N], moves [N, N] and stays [N, D + 1] (81)."""
     at_least = occupancy.reshape(count, -1)
     longest = at_least.shape[1]

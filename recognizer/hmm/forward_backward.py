@@ -25,9 +25,7 @@ class Posteriors(NamedTuple):
 
 def _nothing_counted(scores: np.ndarray, bank: Bank, utterances: int) -> Posteriors:
     occupancy = np.zeros(scores.shape, np.float32)
-    return Posteriors(
-        np.zeros(utterances), occupancy, np.zeros(len(bank.column)), np.zeros(len(bank.arc_score))
-    )
+    return Posteriors(np.zeros(utterances), occupancy, np.zeros(len(bank.column)), np.zeros(len(bank.arc_score)))
 
 
 def forward_backward(scores: np.ndarray, bounds: np.ndarray, bank: Bank, graph: Graph) -> Posteriors:
@@ -61,13 +59,7 @@ def _count_path(states: np.ndarray, entered: np.ndarray, bank: Bank, posteriors:
 
 @kernel
 def _run_all(
-    scores: np.ndarray,
-    bounds: np.ndarray,
-    bank: Bank,
-    graph: Graph,
-    shifts: np.ndarray,
-    size: int,
-    out: Posteriors,
+    scores: np.ndarray, bounds: np.ndarray, bank: Bank, graph: Graph, shifts: np.ndarray, size: int, out: Posteriors
 ) -> None:
     node_count = len(graph.final)
     for utterance in range(len(bounds) - 1):
@@ -85,21 +77,14 @@ def _run_all(
             earlier_beta[:] = -np.inf
             earlier_node_beta[:] = -np.inf
             now, earlier = (alpha[t], beta, node_beta), (alpha[t - 1], earlier_beta, earlier_node_beta)
-            _backward_step(
-                scores[first + t - 1], bank, graph, shifts, now, earlier, total, out, first + t - 1
-            )
+            _backward_step(scores[first + t - 1], bank, graph, shifts, now, earlier, total, out, first + t - 1)
             beta, earlier_beta = earlier_beta, beta
             node_beta, earlier_node_beta = earlier_node_beta, node_beta
 
 
 @helper
 def _forward(
-    scores: np.ndarray,
-    bank: Bank,
-    graph: Graph,
-    shifts: np.ndarray,
-    alpha: np.ndarray,
-    node_alpha: np.ndarray,
+    scores: np.ndarray, bank: Bank, graph: Graph, shifts: np.ndarray, alpha: np.ndarray, node_alpha: np.ndarray
 ) -> float:
     """Equations (19) to (21)."""
     _spread(graph, node_alpha[0], 0, 0.0)

@@ -42,9 +42,7 @@ def build_graph(
     arrivals = {0, *target.tolist()}
     departures = {*finals, *source.tolist()}
     reach = [
-        [pair for pair in _null_closure(node, following).items() if pair[0] in departures]
-        if node in arrivals
-        else []
+        [pair for pair in _null_closure(node, following).items() if pair[0] in departures] if node in arrivals else []
         for node in range(node_count)
     ]
     null_target = np.array([end for pairs in reach for end, _ in pairs], np.int64)
@@ -68,8 +66,7 @@ def _null_closure(start: int, following: list[list[tuple[int, float]]]) -> dict[
 
 def state_shifts(graph: Graph, first_state: np.ndarray) -> tuple[np.ndarray, int]:
     """What to add to a bank state to find its copy on each arc [A], and the number of copies in all."""
-    firsts = first_state[graph.model]
-    ends = np.cumsum(first_state[graph.model + 1] - firsts)
+    ends = np.cumsum(first_state[graph.model + 1] - first_state[graph.model], dtype=np.int64)
     return ends - first_state[graph.model + 1], int(ends[-1])
 
 

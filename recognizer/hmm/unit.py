@@ -33,9 +33,7 @@ class Unit:
 
     def mean_frames(self) -> float:
         """The expected time in the unit, from its transitions."""
-        return float(
-            self.entry @ np.linalg.solve(np.eye(len(self)) - self.transitions[:, :-1], np.ones(len(self)))
-        )
+        return float(self.entry @ np.linalg.solve(np.eye(len(self)) - self.transitions[:, :-1], np.ones(len(self))))
 
 
 def _updated(previous: np.ndarray, counts: np.ndarray) -> np.ndarray:

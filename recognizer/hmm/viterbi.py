@@ -47,17 +47,20 @@ def advance(
     """
     peak = leaving = -np.inf
     leaver = 0
+    arc = bank.first_arc[bank.first_state[model]]
     for state in range(bank.first_state[model], bank.first_state[model + 1]):
         best, origin = entering + bank.entry[state], entry_origin
-        for arc in range(bank.first_arc[state], bank.first_arc[state + 1]):
+        last_arc = bank.first_arc[state + 1]
+        while arc < last_arc:
             source = bank.arc_source[arc] + shift
-            score = before.score[source] + bank.arc_score[arc]
-            if score > best:
-                best, origin = score, before.origin[source]
+            score, other_origin = before.score[source] + bank.arc_score[arc], before.origin[source]
+            origin = other_origin if score > best else origin
+            best = score if score > best else best
+            arc += 1
         best += np.float64(emitted[bank.column[state]])
         after.score[state + shift] = best
         after.origin[state + shift] = origin
-        peak = max(peak, best)
+        peak = best if best > peak else peak
         if best + bank.leave[state] > leaving:
             leaving, leaver = best + bank.leave[state], state + shift
     return peak, leaving, leaver

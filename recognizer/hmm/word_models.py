@@ -38,6 +38,11 @@ class Bank(NamedTuple):
     arc_source: np.ndarray  # [A]
     arc_score: np.ndarray  # [A]
 
+    def unsigned(self) -> "Bank":
+        """Compiled code needn't then allow for negative indices, which takes a third off a search."""
+        indices = "first_state", "column", "first_arc", "arc_source"
+        return self._replace(**{name: getattr(self, name).astype(np.uint32) for name in indices})
+
 
 @dataclass(frozen=True, eq=False)
 class WordModels:
@@ -66,9 +71,7 @@ class WordModels:
 
     def columns_of(self, word: str) -> np.ndarray:
         models = [self.models[index] for index in self.by_word[word]]
-        return np.unique(
-            np.concatenate([self.units[unit].columns for model in models for unit in model.units])
-        )
+        return np.unique(np.concatenate([self.units[unit].columns for model in models for unit in model.units]))
 
     @cached_property
     def _searched_units(self) -> list[Unit]:
@@ -76,7 +79,8 @@ class WordModels:
 
     @cached_property
     def bank(self) -> Bank:
-        sizes, parts = [], []
+        sizes: list[int] = []
+        parts = []
         for model in self.models:
             units = [self._searched_units[index] for index in model.units]
             entry, transitions = _joined(units)
@@ -95,19 +99,10 @@ class WordModels:
                 )
             )
             sizes.append(len(entry))
-        column, position, entry, leave, fan_in, source, probability = map(
-            np.concatenate, zip(*parts, strict=True)
-        )
+        column, position, entry, leave, fan_in, source, probability = map(np.concatenate, zip(*parts, strict=True))
         first_state, first_arc = (np.concatenate([[0], np.cumsum(counts)]) for counts in (sizes, fan_in))
         return Bank(
-            first_state,
-            column,
-            position,
-            safe_log(entry),
-            safe_log(leave),
-            first_arc,
-            source,
-            np.log(probability),
+            first_state, column, position, safe_log(entry), safe_log(leave), first_arc, source, np.log(probability)
         )
 
     @cached_property
@@ -120,9 +115,7 @@ class WordModels:
         rows = [np.concatenate([tables[index] for index in model.units]) for model in self.models]
         return np.concatenate(rows), np.cumsum([0, *map(len, rows)])
 
-    def reestimated(
-        self, state_counts: np.ndarray, arc_counts: np.ndarray, family: str = "table"
-    ) -> "WordModels":
+    def reestimated(self, state_counts: np.ndarray, arc_counts: np.ndarray, family: str = "table") -> "WordModels":
         """New transitions, and explicit durations of the given family, from counts over `bank`."""
         occupancies = [np.zeros(len(unit)) for unit in self._searched_units]
         moves = [np.zeros((len(unit), len(unit))) for unit in self._searched_units]

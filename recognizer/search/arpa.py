@@ -23,13 +23,9 @@ def read_arpa(path: Path, vocabulary: Sequence[str], weight: float) -> Grammar:
         raise UsageError(f"The language model's weight must be from 0 to 1000, not {weight!r}.")
     grams = _read_grams(path)
     known = set(vocabulary)
-    entries = [
-        (gram[0], word) for gram in grams if len(gram) == 1 for word in spoken_forms(gram[0]) if word in known
-    ]
+    entries = [(gram[0], word) for gram in grams if len(gram) == 1 for word in spoken_forms(gram[0]) if word in known]
     if not entries:
-        raise RecognizerError(
-            f"{path}: has none of the model's words. Give a language model for this vocabulary."
-        )
+        raise RecognizerError(f"{path}: has none of the model's words. Give a language model for this vocabulary.")
     if absent := sorted(known - {word for _, word in entries}):
         warn(f"{path}: lacks {', '.join(absent[:10])}, which therefore won't be heard.")
     grams.setdefault(("</s>",), (0.0, 0.0))
@@ -43,9 +39,7 @@ def read_arpa(path: Path, vocabulary: Sequence[str], weight: float) -> Grammar:
     listed = {token for token, _ in entries} | {"<s>", "</s>"}
     has_context = any(len(gram) == 2 and set(gram) <= listed for gram in grams)
     if not has_context and not any(grams.get((token,), (0, 0))[1] for token in listed - {"</s>"}):
-        loop = tuple(
-            Arc(1, 2, word, scale * grams[token,][0]) for token, word in entries if grams[token,][0] > _NEVER
-        )
+        loop = tuple(Arc(1, 2, word, scale * grams[token,][0]) for token, word in entries if grams[token,][0] > _NEVER)
         return Grammar(3, (Arc(0, 1, None), Arc(2, 1, None), *loop), {2: scale * grams["</s>",][0]})
     if len(entries) > _MOST_BIGRAM_WORDS:
         raise RecognizerError(
@@ -68,9 +62,7 @@ def read_arpa(path: Path, vocabulary: Sequence[str], weight: float) -> Grammar:
 def _read_grams(path: Path) -> _Grams:
     lines = [line.strip() for line in read_text(path, _LARGEST_BYTES).split("\n")]
     if "\\data\\" not in lines:
-        raise RecognizerError(
-            f"{path}: not an ARPA language model: it has no \\data\\ line. Convert it to ARPA text."
-        )
+        raise RecognizerError(f"{path}: not an ARPA language model: it has no \\data\\ line. Convert it to ARPA text.")
     if "\\end\\" not in lines:
         raise RecognizerError(f"{path}: ends before its \\end\\ line, so it is cut off. Copy it again.")
     grams: _Grams = {}
@@ -86,11 +78,7 @@ def _read_grams(path: Path) -> _Grams:
                 numbers = [float(field) for field in (fields[0], *fields[order + 1 :])]
             except ValueError:
                 numbers = []
-            if (
-                len(fields) <= order
-                or not 1 <= len(numbers) <= 2
-                or not all(value < 100 for value in numbers)
-            ):
+            if len(fields) <= order or not 1 <= len(numbers) <= 2 or not all(value < 100 for value in numbers):
                 raise RecognizerError(
                     f"{path}, line {number}: expected a log probability, {order} word(s) and perhaps a back-off weight."
                 )

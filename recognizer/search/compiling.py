@@ -18,9 +18,7 @@ def compile_grammar(
         if any(arc.target == 0 for arc in arcs):  # node 0 must mean that nothing was said yet
             moved = {0: node_count}
             arcs = [
-                arc._replace(
-                    source=moved.get(arc.source, arc.source), target=moved.get(arc.target, arc.target)
-                )
+                arc._replace(source=moved.get(arc.source, arc.source), target=moved.get(arc.target, arc.target))
                 for arc in arcs
             ]
             arcs.append(Arc(0, node_count, None))
@@ -45,9 +43,7 @@ def compile_grammar(
 def compile_transcript(transcript: Transcript, hmms: WordModels) -> Graph:
     """A straight line with optional silence. A run of filler is any amount of it, and so is an empty line."""
     slots = [
-        slot
-        for place, slot in enumerate(transcript)
-        if slot != (FILLER,) or transcript[place - 1 : place] != (slot,)
+        slot for place, slot in enumerate(transcript) if slot != (FILLER,) or transcript[place - 1 : place] != (slot,)
     ]
     line = word_sequence(slots)
     repeating = [place + 1 for place, slot in enumerate(slots) if slot == (FILLER,)]

@@ -9,12 +9,20 @@ import numpy as np
 
 from recognizer.search.lattice import Hypothesis
 
-MARGIN = 12.0  # rivals further behind than this, in scaled log odds, aren't looked at
+MARGIN = 10.0  # rivals further behind than this, in scaled log odds, aren't looked at
+UNSEEN = math.exp(-MARGIN)  # the weight that stands for them
 
 
 class Evidence(NamedTuple):
     log_odds: float  # against the rivals among the best strings
     fit: float  # score per frame, relative to each frame's best state: low where nothing matches well
+
+
+class Weighed(NamedTuple):
+    hypotheses: Sequence[Hypothesis]  # best first
+    weights: Sequence[float]
+    string: Evidence  # for the first
+    words: list[Evidence]  # for each of its words
 
 
 @dataclass(frozen=True)
@@ -41,11 +49,11 @@ def relative_weights(hypotheses: Sequence[Hypothesis], scale: float) -> list[flo
     return [math.exp(scale * (hypothesis.score - hypotheses[0].score)) for hypothesis in hypotheses]
 
 
-def weigh_evidence(
-    hypotheses: Sequence[Hypothesis], weights: Sequence[float], scores: np.ndarray, unseen: float
-) -> tuple[Evidence, list[Evidence]]:
-    """For the first string and for each of its words. `unseen` is the weight of all unlisted rivals."""
-    best = hypotheses[0]
+def weigh(
+    hypotheses: Sequence[Hypothesis], weights: Sequence[float], scores: np.ndarray, unlisted: float = 0.0
+) -> Weighed:
+    """`unlisted` is the weight of any rivals known to be missing from the list."""
+    best, unseen = hypotheses[0], unlisted + UNSEEN
     attainable = np.cumsum(scores.max(axis=1), dtype=np.float64)
     words = []
     for word, segment in zip(best.words, best.segments, strict=True):
@@ -59,11 +67,7 @@ def weigh_evidence(
                 agreeing += weight
             else:
                 against += weight
-        ideal = attainable.item(segment.end - 1) - (
-            attainable.item(segment.start - 1) if segment.start else 0.0
-        )
-        words.append(
-            Evidence(math.log(agreeing / against), (segment.score - ideal) / (segment.end - segment.start))
-        )
+        ideal = attainable.item(segment.end - 1) - (attainable.item(segment.start - 1) if segment.start else 0.0)
+        words.append(Evidence(math.log(agreeing / against), (segment.score - ideal) / (segment.end - segment.start)))
     worst_fit = min((evidence.fit for evidence in words), default=0.0)
-    return Evidence(math.log(weights[0] / (sum(weights[1:]) + unseen)), worst_fit), words
+    return Weighed(hypotheses, weights, Evidence(math.log(weights[0] / (sum(weights[1:]) + unseen)), worst_fit), words)

@@ -25,9 +25,7 @@ def parse_jsgf(source: Source, vocabulary: Sequence[str]) -> Grammar:
     rules = parse_rules(source)
     public = [name for name, rule in rules.items() if rule.public]
     if not public:
-        raise RecognizerError(
-            f"{source.name}: has no public rule. Mark one, as in: public <number> = one | two;"
-        )
+        raise RecognizerError(f"{source.name}: has no public rule. Mark one, as in: public <number> = one | two;")
     builder = _Builder(source, rules, vocabulary)
     for name in public:
         builder.expand(Node("rule", rules[name].body.position, name), 0, 1, {}, 0)
@@ -71,9 +69,7 @@ class _Builder:
                     self.expand(child, start, end, open_rules, depth + 1)
                 elif weight > 0:
                     self.arcs.append(
-                        Arc(
-                            start, first := self._node(), None, math.log(weight) - math.log(sum(node.weights))
-                        )
+                        Arc(start, first := self._node(), None, math.log(weight) - math.log(sum(node.weights)))
                     )
                     self.expand(child, first, end, open_rules, depth + 1)
         elif node.kind == "tag":
@@ -105,9 +101,7 @@ class _Builder:
             inner = self._phrase(lead, last.children[0])
             return inner and last._replace(children=(inner,))
         text = " ".join(item.text for item in (*lead, last))
-        is_word = (
-            all(item.kind == "word" for item in (*lead, last)) and normalise_word(text) in self._vocabulary
-        )
+        is_word = all(item.kind == "word" for item in (*lead, last)) and normalise_word(text) in self._vocabulary
         return lead[0]._replace(text=text) if is_word else None
 
     def _word(self, node: Node, start: int, end: int) -> None:
@@ -119,9 +113,7 @@ class _Builder:
             forms = [word for word in spoken_forms(token) if word in self._vocabulary]
             if not forms:
                 known = nearest(token, sorted(self._vocabulary))
-                raise self._source.error(
-                    node.position, f"the model has no word '{token}'. Its nearest are: {known}."
-                )
+                raise self._source.error(node.position, f"the model has no word '{token}'. Its nearest are: {known}.")
             self.arcs += [Arc(first, last, word) for word in forms]
 
     def _rule(self, node: Node, start: int, end: int, open_rules: _Open, depth: int) -> None:

@@ -91,9 +91,7 @@ class _Parser:
 
     def _expect(self, kind: str, description: str) -> Token:
         if self._next.kind != kind:
-            raise self._source.error(
-                self._next.position, f"expected {description}, but found {self._next.text}."
-            )
+            raise self._source.error(self._next.position, f"expected {description}, but found {self._next.text}.")
         return self._take()
 
     def rules(self) -> dict[str, Rule]:
@@ -111,9 +109,7 @@ class _Parser:
             else:
                 name = self._expect("rule", "a rule's name, such as <number>")
                 if name.text[1:-1] in rules:
-                    raise self._source.error(
-                        name.position, f"{name.text} is defined twice. Join the two with |."
-                    )
+                    raise self._source.error(name.position, f"{name.text} is defined twice. Join the two with |.")
                 self._expect("=", "=")
                 rules[name.text[1:-1]] = Rule(keyword == "public", self._choice(0))
             self._expect(";", ";")
@@ -130,9 +126,7 @@ class _Parser:
             self._take()
             weights.append(self._weight())
             children.append(self._sequence(depth))
-        given = (
-            tuple(1.0 if weight is None else weight for weight in weights) if set(weights) != {None} else ()
-        )
+        given = tuple(1.0 if weight is None else weight for weight in weights) if set(weights) != {None} else ()
         return Node("choice", position, children=tuple(children), weights=given)
 
     def _weight(self) -> float | None:
@@ -144,9 +138,7 @@ class _Parser:
         except ValueError:
             weight = math.nan
         if not 0 <= weight < 1e100:
-            raise self._source.error(
-                token.position, f"{token.text} isn't a weight. Give a number, zero or more."
-            )
+            raise self._source.error(token.position, f"{token.text} isn't a weight. Give a number, zero or more.")
         return weight
 
     def _sequence(self, depth: int) -> Node:
@@ -164,17 +156,13 @@ class _Parser:
             self._expect(closing, closing)
             node = Node("optional", token.position, children=(node,)) if token.kind == "[" else node
         elif token.kind in ("rule", "quoted"):
-            node = Node(
-                "rule" if token.kind == "rule" else "word", token.position, _unescaped(self._take().text)
-            )
+            node = Node("rule" if token.kind == "rule" else "word", token.position, _unescaped(self._take().text))
         else:
             node = Node("word", token.position, self._expect("word", "a word, a rule or a bracket").text)
         while self._next.kind in ("*", "+", "tag"):
             suffix, depth = self._take(), depth + 1
             if depth > MOST_DEPTH:
-                raise self._source.error(
-                    suffix.position, f"more than {MOST_DEPTH} operators in a row. Remove some."
-                )
+                raise self._source.error(suffix.position, f"more than {MOST_DEPTH} operators in a row. Remove some.")
             kind = {"*": "star", "+": "plus", "tag": "tag"}[suffix.kind]
             node = Node(kind, suffix.position, _unescaped(suffix.text), (node,))
         return node

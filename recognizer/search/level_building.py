@@ -29,27 +29,31 @@ def build_levels(
 ) -> tuple[Lattice, Endings, float]:
     """Returns the lattice, where strings of an allowed length end, and the best score of any path.
 
-    A path is dropped once it is `beam` behind the best seen at that frame on any level so far.
+    A path is dropped once it is `beam` behind the best path of any length at the same frame. One extra
+    level that feeds itself finds those scores first, so that each real level keeps to a narrow band of frames.
     """
     stride = len(scores) + 1
     longest = len(scores) if levels.lengths is None else max(levels.lengths)
-    lattice = empty_lattice(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
-    lattice.score[0, 0], lattice.model[0, 0] = 0.0, NO_MODEL
     ceiling = np.full(stride, -np.inf)
-    models = np.concatenate([levels.pauses, levels.words])
-    endings = []
-    for level in range(1 + longest):
+    models, pause_count = np.concatenate([levels.pauses, levels.words]), len(levels.pauses)
+    if longest > 1:
+        _build_level(scores, bank, durations, models, len(models), 0, _started(stride, 1), ceiling, beam)
+    lattice = _started(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
+    _build_level(scores, bank, durations, levels.pauses, pause_count, 0, lattice, ceiling, beam)
+    endings = [] if levels.empty_weight is None else [(len(scores), levels.empty_weight)]
+    for level in range(1, 1 + longest):
         lattice = with_room(lattice, (level + 1) * stride)
-        reached = _build_level(
-            scores, bank, durations, models, len(levels.pauses), level, lattice, ceiling, beam
-        )
-        if level > 0 and not reached:
+        if not _build_level(scores, bank, durations, models, pause_count, level, lattice, ceiling, beam):
             break
-        if level == 0 and levels.empty_weight is not None:
-            endings.append((len(scores), levels.empty_weight))
-        elif level > 0 if levels.lengths is None else level in levels.lengths:
+        if levels.lengths is None or level in levels.lengths:
             endings.append((level * stride + len(scores), 0.0))
     return lattice, endings, ceiling.item(-1)
+
+
+def _started(junctions: int, candidates: int) -> Lattice:
+    lattice = empty_lattice(junctions, candidates)
+    lattice.score[0, 0], lattice.model[0, 0] = 0.0, NO_MODEL
+    return lattice
 
 
 @kernel
@@ -58,13 +62,16 @@ def _build_level(
     bank: Bank,
     durations: WordScores,
     models: np.ndarray,
-    pause_count: int,
+    looping: int,
     level: int,
     lattice: Lattice,
     ceiling: np.ndarray,
     beam: float,
 ) -> bool:
-    """Matches every model against the frames, starting wherever the level below ended. True if any ends."""
+    """Matches the models against the frames, and says whether any came to an end.
+
+    The first `looping` models start wherever this level's own paths ended, and the rest where the level below's did.
+    """
     stride, size = len(scores) + 1, len(bank.column)
     here = level * stride
     for t in range(stride):
@@ -72,13 +79,16 @@ def _build_level(
     before = Tokens(np.full(size, -np.inf), np.zeros(size, np.int32))
     after = Tokens(np.full(size, -np.inf), np.zeros(size, np.int32))
     alive = np.zeros(len(models), np.bool_)
-    reached = False
+    reached = any_alive = False
     for t in range(len(scores)):
-        emitted = scores[t]
-        for index in range(len(models) if level else pause_count):
+        from_here = lattice.score[here + t, 0]
+        from_below = lattice.score[here + t - stride, 0] if level else -np.inf
+        if not any_alive and max(from_here, from_below) <= ceiling[t] - beam:
+            continue
+        emitted, any_alive = scores[t], False
+        for index in range(len(models)):
             model = models[index]
-            origin = here + t if index < pause_count else here + t - stride
-            entering = lattice.score[origin, 0]
+            entering, origin = (from_here, here + t) if index < looping else (from_below, here + t - stride)
             if not alive[index] and entering <= ceiling[t] - beam:
                 continue
             peak, leaving, leaver = advance(bank, model, emitted, before, after, 0, entering, origin)
@@ -86,7 +96,9 @@ def _build_level(
             alive[index] = peak > ceiling[t + 1] - beam
             if not alive[index]:
                 clear(bank, model, before, after, 0)
-            elif leaving > ceiling[t + 1] - beam:
+                continue
+            any_alive = True
+            if leaving > ceiling[t + 1] - beam:
                 began = after.origin[leaver]
                 leaving += word_score(durations, model, t + 1 - lattice.frame[began])  # (123), (124)
                 offer(lattice, here + t + 1, leaving, model, began)  # (122)

@@ -19,9 +19,7 @@ class Pattern(NamedTuple):
 
 def parse_pattern(layout: str) -> Pattern:
     if not isinstance(layout, str) or "#" not in layout:
-        raise UsageError(
-            f'The pattern {layout!r} has no digit in it. Write a # for each, in quotes: "###-####".'
-        )
+        raise UsageError(f'The pattern {layout!r} has no digit in it. Write a # for each, in quotes: "###-####".')
     return Pattern(layout)
 
 

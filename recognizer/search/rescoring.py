@@ -9,17 +9,13 @@ from recognizer.kernel import kernel
 from recognizer.search.lattice import Hypothesis
 
 
-def rescored(
-    hypotheses: list[Hypothesis], scores: np.ndarray, hmms: WordModels, weight: float
-) -> list[Hypothesis]:
+def rescored(hypotheses: list[Hypothesis], scores: np.ndarray, hmms: WordModels, weight: float) -> list[Hypothesis]:
     """Adds the weighted log probability of every state's duration, and sorts again."""
     spans = list({segment[:3]: None for hypothesis in hypotheses for segment in hypothesis.segments})
     if not weight or len(hypotheses) < 2 or not spans:
         return hypotheses
     table, first_row = hmms.state_duration_scores
-    rows, bins, owners = state_durations(
-        scores, hmms.bank, np.array(spans), first_row, hmms.relative_durations
-    )
+    rows, bins, owners = state_durations(scores, hmms.bank, np.array(spans), first_row, hmms.relative_durations)
     by_span = dict(zip(spans, np.bincount(owners, table[rows, bins]).tolist(), strict=True))
     adjusted = [
         Hypothesis(score + weight * sum(by_span[segment[:3]] for segment in segments), words, segments)
@@ -51,9 +47,7 @@ def state_durations(
         state = 0
         for t in range(start, end):
             before, after = Tokens(previous, own_number), Tokens(current, back[t - start])
-            _, _, state = advance(
-                bank, model, scores[t], before, after, -first, 0.0 if t == start else -np.inf, 0
-            )
+            _, _, state = advance(bank, model, scores[t], before, after, -first, 0.0 if t == start else -np.inf, 0)
             previous, current = current, previous
         for t in range(end - start - 1, -1, -1):
             bins[offsets[span] + bank.position[first + state]] += 1

@@ -9,17 +9,13 @@ from recognizer.search.grammar import MOST_ARCS, Arc, Grammar
 MOST_NULL_PATHS = 300_000
 
 
-def restricted(
-    grammar: Grammar, words: Collection[str], lengths: Collection[int] | None, name: str
-) -> Grammar:
+def restricted(grammar: Grammar, words: Collection[str], lengths: Collection[int] | None, name: str) -> Grammar:
     arcs = tuple(arc for arc in grammar.arcs if arc.word is None or arc.word in words)
     grammar = _trimmed(Grammar(grammar.node_count, arcs, grammar.finals))
     if lengths is not None:
         grammar = _trimmed(_with_lengths(grammar, lengths, name))
     if all(arc.word is None for arc in grammar.arcs):
-        raise RecognizerError(
-            f"{name}: allows no string of the chosen words and length. Check it against the options."
-        )
+        raise RecognizerError(f"{name}: allows no string of the chosen words and length. Check it against the options.")
     _check_size(grammar, name)
     return grammar
 
@@ -57,9 +53,7 @@ def _trimmed(grammar: Grammar) -> Grammar:
         if arc.source in useful and arc.target in useful
     )
     return Grammar(
-        len(numbers),
-        arcs,
-        {numbers[node]: weight for node, weight in grammar.finals.items() if node in useful},
+        len(numbers), arcs, {numbers[node]: weight for node, weight in grammar.finals.items() if node in useful}
     )
 
 

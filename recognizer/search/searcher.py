@@ -5,11 +5,21 @@ from functools import cached_property
 import numpy as np
 
 from recognizer.hmm.graph import Graph
-from recognizer.hmm.word_models import FILLER, PAUSES, SILENCE, WordModels
+from recognizer.hmm.word_models import FILLER, SILENCE, WordModels
 from recognizer.search.compiling import compile_grammar
 from recognizer.search.confidence import MARGIN
 from recognizer.search.decoding import Decoding, word_scores
-from recognizer.search.lattice import Endings, Hypothesis, Lattice, best_ending, best_strings
+from recognizer.search.lattice import (
+    NO_MODEL,
+    Endings,
+    Hypothesis,
+    Lattice,
+    best_ending,
+    best_strings,
+    empty_lattice,
+    offer,
+    spelling_of,
+)
 from recognizer.search.level_building import Levels, build_levels
 from recognizer.search.rescoring import rescored, state_durations
 from recognizer.search.task import LEVEL_BUILDING, Task
@@ -25,23 +35,19 @@ class Searcher:
         self._hmms, self._decoding, self._task = hmms, decoding, task
         self._pauses = hmms.pauses if task.reject else (SILENCE,)
         self._filler_columns = (
-            np.setdiff1d(hmms.columns_of(FILLER), hmms.columns_of(SILENCE))
-            if FILLER in self._pauses
-            else None
+            np.setdiff1d(hmms.columns_of(FILLER), hmms.columns_of(SILENCE)) if FILLER in self._pauses else None
         )
-        self._durations = word_scores(hmms, decoding)
+        self._bank, self._durations = hmms.bank.unsigned(), word_scores(hmms, decoding)
         explicit = any(unit.explicit for unit in hmms.units)
         self._state_duration_weight = 0.0 if explicit else decoding.state_duration_weight
-        self.names = [None if model.word in PAUSES else model.word for model in hmms.models]
+        self.spelling = spelling_of(hmms)
         words, pauses = (
-            np.array([model for word in group for model in hmms.by_word[word]])
-            for group in (task.words, self._pauses)
+            np.array([model for word in group for model in hmms.by_word[word]]) for group in (task.words, self._pauses)
         )
         lengths = None if task.lengths is None else frozenset(task.lengths)
         self._levels = Levels(words, pauses, lengths, decoding.empty_bonus if task.reject else None)
         # Pauses end at the same junctions as words, and mustn't take the words' places.
-        wanted = _MOST_CANDIDATES if task.check else min(task.nbest, _MOST_CANDIDATES)
-        self._candidates = max(decoding.candidates, wanted) + len(pauses)
+        self._candidates = max(decoding.candidates, _MOST_CANDIDATES if task.check else 0) + len(pauses)
 
     @cached_property
     def _graph(self) -> Graph:
@@ -53,44 +59,40 @@ class Searcher:
             scores[:, self._filler_columns] -= self._decoding.filler_frame_penalty
         return scores
 
-    def token_passing(self, beam: float | None = None) -> TokenPassing:
-        return TokenPassing(
-            self._hmms.bank, self._graph, self._durations, self._candidates, beam or self._decoding.beam
-        )
+    def token_passing(self, beam: float | None = None, candidates: int = 1) -> TokenPassing:
+        return TokenPassing(self._bank, self._graph, self._durations, candidates, beam or self._decoding.beam)
 
     def warm_up(self, partials: bool) -> None:
         """Calls each kernel that later searches will need."""
         frames = np.zeros((1, self._hmms.column_count), np.float32)
-        self._search(frames, self._decoding.beam)
+        self._search(frames, self._decoding.beam, 1)
+        start = empty_lattice(1, 1)
+        offer(start, 0, 0.0, NO_MODEL, 0)
+        best_strings(start, [(0, 0.0)], self.spelling, 1, 0.0)
         if partials:
             self.token_passing().feed(frames)
         if self._state_duration_weight:
             state_durations(
-                frames,
-                self._hmms.bank,
-                np.zeros((0, 3), np.int64),
-                self._hmms.state_duration_scores[1],
-                False,
+                frames, self._hmms.bank, np.zeros((0, 3), np.int64), self._hmms.state_duration_scores[1], False
             )
 
     def best(self, scores: np.ndarray, count: int, near_only: bool) -> list[Hypothesis]:
         """Up to `count` strings, best first. `near_only` leaves out those too unlikely to affect confidence."""
         beam = self._decoding.beam * (1 if near_only else _BEAM_GROWTH)
+        candidates = self._candidates if near_only else min(self._candidates + count, _MOST_CANDIDATES)
         for _ in range(_MOST_ATTEMPTS):
-            lattice, endings, peak = self._search(scores, beam)
+            lattice, endings, peak = self._search(scores, beam, candidates)
             # If the constraints force a path far behind the best, a better such path may have been pruned.
             if best_ending(lattice, endings) > peak - beam / 2:
                 break
             beam *= _BEAM_GROWTH
         margin = MARGIN / self._decoding.posterior_scale if near_only else beam
-        hypotheses = best_strings(lattice, endings, self.names, count, margin)
+        hypotheses = best_strings(lattice, endings, self.spelling, count, margin)
         return rescored(hypotheses, scores, self._hmms, self._state_duration_weight)
 
-    def _search(self, scores: np.ndarray, beam: float) -> tuple[Lattice, Endings, float]:
+    def _search(self, scores: np.ndarray, beam: float, candidates: int) -> tuple[Lattice, Endings, float]:
         if self._task.decoder == LEVEL_BUILDING:
-            return build_levels(
-                scores, self._hmms.bank, self._durations, self._levels, self._candidates, beam
-            )
-        search = self.token_passing(beam)
+            return build_levels(scores, self._bank, self._durations, self._levels, candidates, beam)
+        search = self.token_passing(beam, candidates)
         search.feed(scores)
         return search.lattice, search.endings(), search.peak

@@ -62,14 +62,8 @@ def make_task(
     min_confidence: float = 0.0,
 ) -> Task:
     for wrong, message in [
-        (
-            check is not None and check not in CHECKS,
-            f"check must be one of {', '.join(CHECKS)}, not {check!r}",
-        ),
-        (
-            decoder is not None and decoder not in DECODERS,
-            f"decoder must be {' or '.join(DECODERS)}, not {decoder!r}",
-        ),
+        (check is not None and check not in CHECKS, f"check must be one of {', '.join(CHECKS)}, not {check!r}"),
+        (decoder is not None and decoder not in DECODERS, f"decoder must be {' or '.join(DECODERS)}, not {decoder!r}"),
         (
             not isinstance(nbest, int) or not 1 <= nbest <= MOST_ALTERNATIVES,
             f"nbest must be from 1 to {MOST_ALTERNATIVES}",
@@ -79,14 +73,8 @@ def make_task(
             "min-confidence must be from 0 to 1",
         ),
         (grammar and lm, "Give a grammar or a language model, not both"),
-        (
-            pattern and (grammar or lm),
-            "A pattern is a grammar itself: give it without a grammar or language model",
-        ),
-        (
-            (grammar or lm) and decoder == LEVEL_BUILDING,
-            "Grammars and language models need the token-passing decoder",
-        ),
+        (pattern and (grammar or lm), "A pattern is a grammar itself: give it without a grammar or language model"),
+        ((grammar or lm) and decoder == LEVEL_BUILDING, "Grammars and language models need the token-passing decoder"),
     ]:
         if wrong:
             raise UsageError(f"{message}.")
@@ -100,13 +88,9 @@ def make_task(
                 "Patterns and checks need digits, and the model has none among its words. Use --model digits."
             )
     if patterns:
-        lengths = tuple(
-            sorted({each.length for each in patterns if lengths is None or each.length in lengths})
-        )
+        lengths = tuple(sorted({each.length for each in patterns if lengths is None or each.length in lengths}))
         if not lengths or lengths[-1] > MOST_WORDS:
-            raise UsageError(
-                f"No pattern has a number of digits that is allowed (see --length; at most {MOST_WORDS})."
-            )
+            raise UsageError(f"No pattern has a number of digits that is allowed (see --length; at most {MOST_WORDS}).")
     automaton = _read_grammar(vocabulary, chosen, grammar, lm, lm_weight, lengths)
     if automaton is not None:
         automaton = automaton.scaled(grammar_scale)
@@ -154,10 +138,6 @@ def _chosen_words(vocabulary: Sequence[str], words: Sequence[str] | str | None) 
 def _lengths(length: Length) -> tuple[int, ...]:
     text = "-".join(map(str, length)) if isinstance(length, tuple | list) else str(length)
     match = re.fullmatch(r"\s*(\d{1,9})(?:\s*-\s*(\d{1,9}))?\s*", text)
-    if (
-        not match
-        or not int(match[1]) <= int(match[2] or match[1]) <= MOST_WORDS
-        or int(match[2] or match[1]) == 0
-    ):
+    if not match or not int(match[1]) <= int(match[2] or match[1]) <= MOST_WORDS or int(match[2] or match[1]) == 0:
         raise UsageError(f"The length must be N or MIN-MAX, from 1 to {MOST_WORDS} words, not {length!r}.")
     return tuple(range(int(match[1]), int(match[2] or match[1]) + 1))

@@ -30,8 +30,7 @@ class TokenPassing:
         self._shifts, size = state_shifts(graph, bank.first_state)
         nodes = len(graph.final)
         self._front, self._spare = (
-            _Front(Tokens(np.full(size, -np.inf), np.zeros(size, np.int32)), np.full(nodes, _NOWHERE))
-            for _ in range(2)
+            _Front(Tokens(np.full(size, -np.inf), np.zeros(size, np.int32)), np.full(nodes, _NOWHERE)) for _ in range(2)
         )
         self._alive = np.zeros(len(graph.model), np.bool_)
         self.lattice = empty_lattice(2 * nodes + 1024, candidates)
@@ -62,9 +61,7 @@ class TokenPassing:
     def endings(self) -> Endings:
         """Where strings that the grammar accepts end, at the latest frame."""
         nodes = np.flatnonzero((self._front.junctions != _NOWHERE) & (self._graph.final > -np.inf))
-        return list(
-            zip(self._front.junctions[nodes].tolist(), self._graph.final[nodes].tolist(), strict=True)
-        )
+        return list(zip(self._front.junctions[nodes].tolist(), self._graph.final[nodes].tolist(), strict=True))
 
     def leading_junctions(self) -> Endings:
         """Where the best token's last word ended, and any word that has just ended nearly as well."""
@@ -74,9 +71,7 @@ class TokenPassing:
             return []
         behind = tokens.origin.item(best)
         just_ended = [
-            (junction, _EAGERNESS * self._beam)
-            for junction in self._front.junctions.tolist()
-            if junction != _NOWHERE
+            (junction, _EAGERNESS * self._beam) for junction in self._front.junctions.tolist() if junction != _NOWHERE
         ]
         return [(behind, self.peak - self.lattice.score.item(behind, 0)), *just_ended]
 
@@ -118,9 +113,7 @@ def _pass_tokens(
             elif leaving > peak - beam:
                 began = after.tokens.origin[leaver]
                 leaving += word_score(durations, model, frame - lattice.frame[began])
-                used = _arrive(
-                    graph, lattice, after.junctions, used, graph.target[arc], frame, leaving, model, began
-                )
+                used = _arrive(graph, lattice, after.junctions, used, graph.target[arc], frame, leaving, model, began)
         before, after = after, before
     return len(scores), used, peak
 

@@ -44,10 +44,7 @@ def trellises(shard: Shard, hmms: WordModels, aligner: TrainableEmission) -> Ite
 
 def evenly(trellis: Trellis) -> Posteriors:
     batch = trellis.batch
-    paths = [
-        uniform_path(batch.transcript, batch.speech[rows], trellis.hmms, number)
-        for number, rows in batch.takes()
-    ]
+    paths = [uniform_path(batch.transcript, batch.speech[rows], trellis.hmms, number) for number, rows in batch.takes()]
     return hard_posteriors(trellis.scores, trellis.bank, paths)
 
 

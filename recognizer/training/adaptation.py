@@ -46,9 +46,7 @@ def adapt_model(model: Model, corpus: Sequence[Utterance], transcripts: bool, pr
             tracked = progress.track(recordings, f"Aligning, round {number}", len(recordings))
             aligned = _align_all(adapted, tracked, transcripts, complain=number == 1)
             if isinstance(model.emission, Neural):
-                adapted = replace(
-                    model, emission=adapted_network(model.emission, model.hmms, aligned, progress)
-                )
+                adapted = replace(model, emission=adapted_network(model.emission, model.hmms, aligned, progress))
             else:
                 adapted = replace(model, emission=adapted_gaussians(model.emission, model.hmms, aligned))
     seconds = sum(len(each.features) for each in aligned) * model.front_end.frame_seconds
@@ -58,9 +56,7 @@ def adapt_model(model: Model, corpus: Sequence[Utterance], transcripts: bool, pr
         "transcripts": transcripts,
         "unreadable": unreadable,
     }
-    return replace(
-        adapted, notes=model.notes | {"adaptations": [*model.notes.get("adaptations", []), record]}
-    )
+    return replace(adapted, notes=model.notes | {"adaptations": [*model.notes.get("adaptations", []), record]})
 
 
 def _load(corpus: Sequence[Utterance], rate: int) -> tuple[list[tuple[Utterance, np.ndarray]], int]:
@@ -99,11 +95,7 @@ def _align_all(
                 warn(f"{utterance.name}: {error} It was skipped.")
             continue
         features = model.front_end.features(samples)
-        path = (
-            best_path(model, model.emission.scores(features), transcript, not transcripts)
-            if len(features)
-            else None
-        )
+        path = best_path(model, model.emission.scores(features), transcript, not transcripts) if len(features) else None
         if path is not None and path.score > -np.inf:
             aligned.append(Aligned(features, model.hmms.bank.column[path.states]))
             words += sum(slot != (FILLER,) for slot in transcript)

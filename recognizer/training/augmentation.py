@@ -22,9 +22,7 @@ class Variation(NamedTuple):
 
     def original_samples(self, frames: int, step: int) -> np.ndarray:
         """Where the middle of each frame lies in the original; outside it for an added pause."""
-        return np.floor(((np.arange(frames) + 0.5) * step * self.tempo - self.lead) * self.speed).astype(
-            np.intp
-        )
+        return np.floor(((np.arange(frames) + 0.5) * step * self.tempo - self.lead) * self.speed).astype(np.intp)
 
 
 def vary(
@@ -38,9 +36,7 @@ def vary(
     lead = 0
     if rng.random() < plan.pauses:
         lead, trail = (rng.uniform(0, 0.7, 2) ** 2 * rate).astype(int).tolist()
-        samples = np.concatenate(
-            [np.zeros(lead, np.float32), _faded(samples, rate), np.zeros(trail, np.float32)]
-        )
+        samples = np.concatenate([np.zeros(lead, np.float32), _faded(samples, rate), np.zeros(trail, np.float32)])
     if rng.random() < plan.reverberation:
         response = effects.room_response(rate, rng)
         samples = effects.filtered(samples, response / np.linalg.norm(response))
@@ -64,7 +60,7 @@ def vary(
 
 def background(count: int, rate: int, noises: Sequence[np.ndarray], rng: np.random.Generator) -> np.ndarray:
     if noises and rng.random() < 0.75:
-        return effects.stretch_of(noises[rng.integers(len(noises))], count, rng)
+        return effects.stretch_of(noises[int(rng.integers(len(noises)))], count, rng)
     return effects.synthetic_noise(count, rate, rng)
 
 
@@ -72,7 +68,8 @@ def splice(
     pieces: Sequence[np.ndarray], rate: int, rng: np.random.Generator, pause_chance: float = 0.3
 ) -> tuple[np.ndarray, list[int]]:
     """Joins cut-out words at like levels, with a pause after some. Returns where each begins, too."""
-    parts, starts, position = [], [], 0
+    parts: list[np.ndarray] = []
+    starts, position = [], 0
     for piece in pieces:
         gap = int(rate * rng.uniform(0.15, 0.8) ** 2) if parts and rng.random() < pause_chance else 0
         gain = 0.05 * np.exp(rng.normal(0, 0.3)) / np.sqrt(_active_power(piece, rate) + 1e-12)

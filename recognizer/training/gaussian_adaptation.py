@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from recognizer.emissions.background import WithBackground
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import Statistics
 from recognizer.hmm.word_models import WordModels
@@ -27,8 +28,16 @@ def has_gaussians(emission: Any) -> bool:
 
 
 def adapted_gaussians(emission: Any, hmms: WordModels, aligned: Sequence[Aligned]) -> Any:
-    statistics = _gather(emission, aligned)
     pause_columns = np.concatenate([hmms.columns_of(pause) for pause in hmms.pauses])
+    if isinstance(emission, WithBackground):  # which stands for other sounds, and so stays as it is
+        own = hmms.column_count - 1
+        aligned = [Aligned(features[path < own], path[path < own]) for features, path in aligned if (path < own).any()]
+        return replace(emission, spectral=_adapted(emission.spectral, pause_columns[pause_columns < own], aligned))
+    return _adapted(emission, pause_columns, aligned)
+
+
+def _adapted(emission: Any, pause_columns: np.ndarray, aligned: Sequence[Aligned]) -> Any:
+    statistics = _gather(emission, aligned)
     emission = _changed(
         emission, lambda gaussians, tied: mllr(gaussians, statistics, pause_columns[: 0 if tied else None])
     )
@@ -40,9 +49,7 @@ def _gather(emission: Any, aligned: Sequence[Aligned]) -> Statistics:
     statistics = Statistics()
     for features, path in aligned:
         columns = np.unique(path)
-        emission.accumulate(
-            statistics, features, (path[:, None] == columns).astype(np.float32), columns, hard=False
-        )
+        emission.accumulate(statistics, features, (path[:, None] == columns).astype(np.float32), columns, hard=False)
     return statistics
 
 
@@ -63,18 +70,13 @@ def mllr(gaussians: GaussianMixtures, statistics: Statistics, left_out: np.ndarr
     moved = np.ones(len(counts), bool)
     moved[left_out] = False
     size = gaussians.means.shape[2]
-    means, precisions = (
-        gaussians.means[moved].reshape(-1, size),
-        1 / gaussians.variances[moved].reshape(-1, size),
-    )
+    means, precisions = (gaussians.means[moved].reshape(-1, size), 1 / gaussians.variances[moved].reshape(-1, size))
     prior = (_TRANSFORM_PRIOR_FRAMES * gaussians.weights[moved] / moved.sum()).reshape(-1, 1)
     weights = (counts[moved].reshape(-1, 1) + prior) * precisions
     targets = (sums[moved].reshape(-1, size) + prior * means) * precisions
     extended = np.column_stack([np.ones(len(means)), means])
     rows = [
-        np.linalg.lstsq((extended.T * weights[:, row]) @ extended, extended.T @ targets[:, row], rcond=1e-10)[
-            0
-        ]
+        np.linalg.lstsq((extended.T * weights[:, row]) @ extended, extended.T @ targets[:, row], rcond=1e-10)[0]
         for row in range(size)
     ]
     adapted = gaussians.means.copy()

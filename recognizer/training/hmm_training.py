@@ -42,13 +42,9 @@ class TrainedHmms:
     history: list[dict[str, Any]]
 
 
-def load_takes(
-    run: Run, corpus: Sequence[Utterance], words: set[str], recipe: Recipe, front_end: FrontEnd
-) -> Passes:
+def load_takes(run: Run, corpus: Sequence[Utterance], words: set[str], recipe: Recipe, front_end: FrontEnd) -> Passes:
     """Take n is utterance n; the varied copies follow."""
-    passes = Passes(
-        run, front_end, recipe.augmentation, [utterance for utterance in corpus if not utterance.words]
-    )
+    passes = Passes(run, front_end, recipe.augmentation, [utterance for utterance in corpus if not utterance.words])
     borrowed = borrowed_words(recipe, words)
     copies = [(utterance, copy > 0) for copy in range(1 + recipe.augmentation.copies) for utterance in corpus]
     passes.add(
@@ -86,17 +82,13 @@ def train_hmms(
         hmms, aligner = _shape_hmms(Reestimation(passes, recipe, _floors(recipe, sample)), hmms, sample)
     spectra = sample[:, :-1] if recipe.front_end.energy else sample
     trainer = Reestimation(passes, recipe, _floors(recipe, spectra))
-    estimate = trainer.first_estimate(
-        hmms, _untrained(recipe, spectra, hmms.column_count, trainer.floors), aligner
-    )
+    estimate = trainer.first_estimate(hmms, _untrained(recipe, spectra, hmms.column_count, trainer.floors), aligner)
     if recipe.augmentation.spliced:
         estimate = trainer.segmental_kmeans(estimate, mixtures=1)
         count = round(recipe.augmentation.spliced * len(corpus))
         tokens = _segmentation(passes, estimate)["tokens"]
         passes.add(spliced_takes(passes.takes, tokens, hmms, front_end.frame_seconds, count, run.seed))
-    estimate = trainer.segmental_kmeans(
-        estimate, 1 if recipe.emission in ("discrete", "tied") else recipe.mixtures
-    )
+    estimate = trainer.segmental_kmeans(estimate, 1 if recipe.emission in ("discrete", "tied") else recipe.mixtures)
     estimate = trainer.baum_welch(estimate, recipe.baum_welch_passes)
 
     segmentation = _segmentation(passes, estimate)
@@ -115,9 +107,7 @@ def train_hmms(
     for number in range(1, recipe.mmi_passes + 1):
         scale = recipe.decoding.posterior_scale
         statistics = passes.total(f"MMI pass {number}", accumulate_mmi, hmms, emission, scale, isolated)
-        trainer.record(
-            "MMI", number, float(statistics["information"] / statistics["frames"]), "log posterior"
-        )
+        trainer.record("MMI", number, float(statistics["information"] / statistics["frames"]), "log posterior")
         emission = mmi_update(emission, statistics, trainer.floors)
     return TrainedHmms(hmms, emission, passes, trainer.history)
 
@@ -137,9 +127,7 @@ def _untrained(recipe: Recipe, spectra: np.ndarray, columns: int, floors: Floors
         emission = Autoregressive.untrained(spectra, columns, float(recipe.front_end.hop))
     else:
         emission = GaussianMixtures.untrained(spectra, columns, floors, recipe.covariance == "full")
-    return (
-        WithEnergy.untrained(emission, columns, recipe.energy_weight) if recipe.front_end.energy else emission
-    )
+    return WithEnergy.untrained(emission, columns, recipe.energy_weight) if recipe.front_end.energy else emission
 
 
 def _segmentation(passes: Passes, estimate: Estimate) -> Statistics:
@@ -167,14 +155,10 @@ def _shape_hmms(trainer: Reestimation, hmms: WordModels, sample: np.ndarray) -> 
         (hmms, gaussians), contexts = tying.triphones(hmms, gaussians)
         statistics = passes.total("Triphones", accumulate, hmms, gaussians, by_best_path)
         most = recipe.tied_states or _USUAL_TRIPHONE_STATES
-        groups = tying.tree_groups(
-            hmms, contexts, classes, statistics["moments"][:, 0], trainer.floors.variance, most
-        )
+        groups = tying.tree_groups(hmms, contexts, classes, statistics["moments"][:, 0], trainer.floors.variance, most)
     elif recipe.tied_states:
         statistics = passes.total("Tying", accumulate, hmms, gaussians, by_best_path)
-        groups = tying.similarity_groups(
-            hmms, gaussians.updated(statistics, trainer.floors), recipe.tied_states
-        )
+        groups = tying.similarity_groups(hmms, gaussians.updated(statistics, trainer.floors), recipe.tied_states)
     else:
         return hmms, gaussians
     return tying.tied(hmms, gaussians, statistics, groups, trainer.floors)
@@ -183,13 +167,7 @@ def _shape_hmms(trainer: Reestimation, hmms: WordModels, sample: np.ndarray) -> 
 def _interpolate(passes: Passes, hmms: WordModels, emission: TrainableEmission) -> TrainableEmission:
     parts = [
         passes.total(
-            "Deleted interpolation",
-            accumulate,
-            hmms,
-            emission,
-            by_all_paths,
-            None,
-            (part, interpolation.PARTS),
+            "Deleted interpolation", accumulate, hmms, emission, by_all_paths, None, (part, interpolation.PARTS)
         )
         for part in range(interpolation.PARTS)
     ]
@@ -203,9 +181,7 @@ def _interpolate(passes: Passes, hmms: WordModels, emission: TrainableEmission) 
     return replace(emission, spectral=smoothed) if isinstance(emission, WithEnergy) else smoothed
 
 
-def _report_unused(
-    passes: Passes, segmentation: Statistics, hmms: WordModels, whole_words: Sequence[str]
-) -> None:
+def _report_unused(passes: Passes, segmentation: Statistics, hmms: WordModels, whole_words: Sequence[str]) -> None:
     for number in sorted(segmentation["unfit"].tolist()):
         take = passes.takes[number]
         if not take.varied:
@@ -213,8 +189,6 @@ def _report_unused(
             warn(f"{utterance.name}: too short for its transcript '{utterance.text}', so it was skipped.")
     heard = {hmms.models[model].word for model in np.unique(segmentation["tokens"][:, 1])}
     if not heard:
-        raise RecognizerError(
-            "Every recording is too short for its transcript. Check them, or use fewer states."
-        )
+        raise RecognizerError("Every recording is too short for its transcript. Check them, or use fewer states.")
     if unheard := [word for word in whole_words if word not in heard]:
         warn(f"No usable recording has {', '.join(unheard)}, so the model won't recognize it. Record more.")

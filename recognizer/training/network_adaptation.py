@@ -18,9 +18,7 @@ _KEPT_BELIEF = 0.3  # the share of each target that is the unadapted network's o
 _STEP_FRAMES = 1500
 
 
-def adapted_network(
-    neural: Neural, hmms: WordModels, aligned: Sequence[Aligned], progress: Progress
-) -> Neural:
+def adapted_network(neural: Neural, hmms: WordModels, aligned: Sequence[Aligned], progress: Progress) -> Neural:
     """Only the layer between the patches and the blocks changes, so all words share whatever is learned."""
     inputs = [neural.network.local_features(each.features) for each in aligned]
     targets = []
@@ -29,9 +27,7 @@ def adapted_network(
         belief *= _KEPT_BELIEF
         belief[np.arange(len(columns)), columns] += 1 - _KEPT_BELIEF
         targets.append(belief)
-    spoken = sum(
-        int(np.isin(each.columns, hmms.columns_of(hmms.pauses[0]), invert=True).sum()) for each in aligned
-    )
+    spoken = sum(int(np.isin(each.columns, hmms.columns_of(hmms.pauses[0]), invert=True).sum()) for each in aligned)
     rate = _LEARNING_RATE * spoken / (spoken + _HALF_TRUST_FRAMES)
 
     rng, entry = np.random.default_rng(0), neural.network.entry
@@ -39,15 +35,11 @@ def adapted_network(
     momentum, power = np.zeros_like(parameters), 0.0
     for step in progress.track(range(1, _STEPS + 1), "Adapting", _STEPS):
         order = rng.permutation(len(inputs))
-        chosen = order[
-            : 1 + np.searchsorted(np.cumsum([len(inputs[index]) for index in order]), _STEP_FRAMES)
-        ]
+        chosen = order[: 1 + np.searchsorted(np.cumsum([len(inputs[index]) for index in order]), _STEP_FRAMES)]
         gradient = sum(entry_gradient(neural, entry, inputs[index], targets[index]) for index in chosen)
         momentum = 0.8 * momentum + 0.2 * gradient
         power = max(power, float(np.mean(np.square(gradient))))  # steps shrink as the fit improves
-        parameters = (
-            parameters - np.float32(rate * (1 - step / (_STEPS + 1)) / np.sqrt(power + 1e-12)) * momentum
-        )
+        parameters = parameters - np.float32(rate * (1 - step / (_STEPS + 1)) / np.sqrt(power + 1e-12)) * momentum
         entry = Layer(parameters[:-1], parameters[-1])
     return replace(neural, network=replace(neural.network, entry=entry))
 

@@ -35,9 +35,7 @@ class Passes:
     So a run resumes by starting over and reading the finished passes' results from the checkpoint.
     """
 
-    def __init__(
-        self, run: Run, front_end: FrontEnd, plan: Augmentation, noises: Sequence[Utterance] = ()
-    ) -> None:
+    def __init__(self, run: Run, front_end: FrontEnd, plan: Augmentation, noises: Sequence[Utterance] = ()) -> None:
         self.run, self.front_end = run, front_end
         self._extraction = front_end, plan, list(noises), run.seed
         self.takes: list[Take] = []

@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -90,10 +90,13 @@ class Recipe:
     convergence: str = one_of("likelihood", "distance")
     tolerance: float = between(0.005, 0, 100)
 
-    front_end: Analysis = Analysis()
-    decoding: Decoding = Decoding()
-    augmentation: Augmentation = Augmentation()
-    network: NetworkPlan = NetworkPlan()
+    embedding: bool = True  # these two are for the automatic recipe alone
+    held_out_check: bool = True
+
+    front_end: Analysis = field(default_factory=Analysis)
+    decoding: Decoding = field(default_factory=Decoding)
+    augmentation: Augmentation = field(default_factory=Augmentation)
+    network: NetworkPlan = field(default_factory=NetworkPlan)
 
     def __post_init__(self) -> None:
         for conflict, message in [
@@ -110,18 +113,9 @@ class Recipe:
                 and bool(self.front_end.derivatives or self.front_end.mean_normalisation),
                 "autoregressive emissions need 'front_end.derivatives' and 'front_end.mean_normalisation' to be 0",
             ),
-            (
-                any(pair.count("=") != 1 for pair in self.homophones),
-                "each of 'homophones' must read like to=two",
-            ),
-            (
-                self.units != "words" and not self.lexicon,
-                "phone units need a 'lexicon': add --set lexicon=FILE",
-            ),
-            (
-                self.units != "words" and self.models_per_word > 1,
-                "'models_per_word' above 1 needs units = \"words\"",
-            ),
+            (any(pair.count("=") != 1 for pair in self.homophones), "each of 'homophones' must read like to=two"),
+            (self.units != "words" and not self.lexicon, "phone units need a 'lexicon': add --set lexicon=FILE"),
+            (self.units != "words" and self.models_per_word > 1, "'models_per_word' above 1 needs units = \"words\""),
             (self.units != "words" and self.state_ms > 0, "'state_ms' needs units = \"words\""),
             (self.units != "words" and self.emission == "templates", "templates need 'units' to be words"),
             (

@@ -36,9 +36,7 @@ class Reestimation:
     ) -> Estimate:
         """From another emission's segmentation, or from an even one."""
         segment = evenly if aligner is None else by_best_path
-        statistics = self.passes.total(
-            "Initial estimate", accumulate, hmms, aligner or untrained, segment, untrained
-        )
+        statistics = self.passes.total("Initial estimate", accumulate, hmms, aligner or untrained, segment, untrained)
         return Estimate(hmms, untrained.updated(statistics, self.floors), statistics)
 
     def segmental_kmeans(self, estimate: Estimate, mixtures: int) -> Estimate:
@@ -71,9 +69,7 @@ class Reestimation:
             likelihood = float(statistics["likelihood"] / max(statistics["frames"], 1))
             self.record(label, number, likelihood)
             if segment is by_all_paths and self._is_pure_em and likelihood < previous - _ROUNDING:
-                warn(
-                    f"The likelihood fell in {label} pass {number}, which it never should. Please report this."
-                )
+                warn(f"The likelihood fell in {label} pass {number}, which it never should. Please report this.")
             if self.recipe.convergence == "distance":
                 rng = np.random.default_rng(self.passes.run.seed)
                 change = model_distance(before[:2], estimate[:2], rng)
@@ -88,11 +84,7 @@ class Reestimation:
     def _is_pure_em(self) -> bool:
         """Smoothing, pruning and fitted duration curves all trade some likelihood away."""
         recipe = self.recipe
-        return (
-            not recipe.variance_smoothing
-            and recipe.emission != "tied"
-            and recipe.state_durations != "explicit"
-        )
+        return not recipe.variance_smoothing and recipe.emission != "tied" and recipe.state_durations != "explicit"
 
     def record(self, label: str, number: int, value: float, measure: str = "log likelihood") -> None:
         self.history.append({"stage": label.rstrip(","), "pass": number, "per_frame": round(value, 6)})

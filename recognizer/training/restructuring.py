@@ -38,9 +38,7 @@ def resized(
     for index in whole_word_models(hmms):
         lengths, place = (ends - starts)[owners == index], hmms.models[index].units[0]
         if len(lengths):
-            wanted = min(
-                np.median(lengths) / state_frames, np.quantile(lengths, 0.02) * (1.5 if skips else 1)
-            )
+            wanted = min(np.median(lengths) / state_frames, np.quantile(lengths, 0.02) * (1.5 if skips else 1))
             count = int(np.clip(round(wanted), _FEWEST_STATES, _MOST_STATES))
             parents = units[place].columns[((np.arange(count) + 0.5) * len(units[place]) / count).astype(int)]
             units[place] = left_right(units[place].name, parents, skips)
@@ -51,12 +49,9 @@ def untied(hmms: WordModels, gaussians: GaussianMixtures) -> Bootstrap:
     """Gives every state a column of its own, a copy of the one that it had."""
     ends = np.cumsum([len(unit) for unit in hmms.units])
     units = tuple(
-        replace(unit, columns=np.arange(end - len(unit), end))
-        for unit, end in zip(hmms.units, ends, strict=True)
+        replace(unit, columns=np.arange(end - len(unit), end)) for unit, end in zip(hmms.units, ends, strict=True)
     )
-    return replace(hmms, units=units), gaussians.selected(
-        np.concatenate([unit.columns for unit in hmms.units])
-    )
+    return replace(hmms, units=units), gaussians.selected(np.concatenate([unit.columns for unit in hmms.units]))
 
 
 def token_vectors(shard: Shard, hmms: WordModels, gaussians: GaussianMixtures) -> Statistics:
@@ -68,9 +63,7 @@ def token_vectors(shard: Shard, hmms: WordModels, gaussians: GaussianMixtures) -
                 if model in vectors:
                     columns = hmms.units[hmms.models[model].units[0]].columns
                     members = hmms.bank.column[path.states[start:end]] == columns[:, None]
-                    sums = (
-                        members @ trellis.batch.features[rows][start:end] + 1e-3 * gaussians.means[columns, 0]
-                    )
+                    sums = members @ trellis.batch.features[rows][start:end] + 1e-3 * gaussians.means[columns, 0]
                     vectors[model].append(sums / (members.sum(axis=1, keepdims=True) + 1e-3))
     return Statistics(lists={str(model): np.array(found) for model, found in vectors.items() if found})
 
@@ -86,9 +79,7 @@ def clustered(hmms: WordModels, gaussians: GaussianMixtures, vectors: Statistics
         points = (tokens / spread).reshape(len(tokens), -1)
         codebook = train_codebook(points, max(min(count, len(tokens) // _TOKENS_PER_MODEL), 1))
         members = np.bincount(quantize(points, codebook), minlength=len(codebook))
-        first, *others = codebook[members >= min(_TOKENS_PER_MODEL // 2, members.max())].reshape(
-            -1, *spread.shape
-        )
+        first, *others = codebook[members >= min(_TOKENS_PER_MODEL // 2, members.max())].reshape(-1, *spread.shape)
         centres[place] = first * spread
         for centre in others:
             centres[len(units)] = centre * spread

@@ -15,9 +15,7 @@ _PRIOR_SPREAD = 0.3  # a word's deviation as a share of its mean, before any tok
 _PRIOR_TOKENS = 5
 
 
-def segment(
-    shard: Shard, hmms: WordModels, emission: TrainableEmission, with_states: bool = False
-) -> Statistics:
+def segment(shard: Shard, hmms: WordModels, emission: TrainableEmission, with_states: bool = False) -> Statistics:
     """Lists "tokens" (take, word model, first frame, end frame) and "unfit" takes, and sums state "stays".
 
     `with_states` adds the list "states": every frame's (take, bank state).
@@ -33,9 +31,7 @@ def segment(
             spans = [span for span in path.spans() if hmms.models[span[0]].word not in PAUSES]
             tokens += [(number, *span) for span in spans]
             if with_states:
-                states.append(
-                    np.column_stack([np.full(len(path.states), number), path.states]).astype(np.int32)
-                )
+                states.append(np.column_stack([np.full(len(path.states), number), path.states]).astype(np.int32))
             if spans:
                 rows, bins, _ = state_durations(
                     trellis.scores[frames], trellis.bank, np.array(spans), first_row, hmms.relative_durations
@@ -52,11 +48,7 @@ def with_word_durations(hmms: WordModels, segmentation: Statistics) -> WordModel
     for index, model in enumerate(hmms.models):
         if model.word not in PAUSES:
             lengths = (ends - starts)[owners == index]
-            mean = (
-                lengths.mean()
-                if len(lengths)
-                else sum(hmms.units[unit].mean_frames() for unit in model.units)
-            )
+            mean = lengths.mean() if len(lengths) else sum(hmms.units[unit].mean_frames() for unit in model.units)
             scatter = ((lengths - mean) ** 2).sum() + _PRIOR_TOKENS * (_PRIOR_SPREAD * mean) ** 2
             deviation = np.sqrt(scatter / (len(lengths) + _PRIOR_TOKENS))
             model = replace(model, mean_frames=float(mean), deviation_frames=float(deviation))
@@ -64,9 +56,7 @@ def with_word_durations(hmms: WordModels, segmentation: Statistics) -> WordModel
     return replace(hmms, models=tuple(models))
 
 
-def with_state_durations(
-    hmms: WordModels, segmentation: Statistics, family: str, explicit: bool
-) -> WordModels:
+def with_state_durations(hmms: WordModels, segmentation: Statistics, family: str, explicit: bool) -> WordModels:
     """Histograms of the stays in each state (section VI-G), for the postprocessor or for the search itself."""
     stays, first_row = segmentation["stays"], hmms.state_duration_scores[1]
     counts: dict[int, np.ndarray] = {}

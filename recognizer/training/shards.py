@@ -51,9 +51,7 @@ class Batch(NamedTuple):
 @dataclass(frozen=True)
 class Shard:
     frames: np.ndarray | Path  # [T, D + 1], the features and the endpointer's flag, or their file
-    layout: list[
-        tuple[Transcript, list[int], list[int]]
-    ]  # per batch: its transcript, takes and their lengths
+    layout: list[tuple[Transcript, list[int], list[int]]]  # per batch: its transcript, takes and their lengths
     problems: list[str]
 
     def batches(self) -> Iterator[Batch]:

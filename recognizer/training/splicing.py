@@ -21,21 +21,14 @@ def spliced_takes(
     for number, model, start, end in tokens.tolist():
         if not takes[number].varied:
             source = takes[number].pieces[0]
-            times = {
-                "offset": source.offset + start * frame_seconds,
-                "duration": (end - start) * frame_seconds,
-            }
+            times = {"offset": source.offset + start * frame_seconds, "duration": (end - start) * frame_seconds}
             by_speaker[source.speaker].append(replace(source, words=(hmms.models[model].word,), **times))
     frequency = Counter(word.words for words in by_speaker.values() for word in words)
-    speakers = [
-        (words, np.array([1 / frequency[word.words] for word in words])) for words in by_speaker.values()
-    ]
+    speakers = [(words, np.array([1 / frequency[word.words] for word in words])) for words in by_speaker.values()]
     shares = np.array([chances.sum() for _, chances in speakers])
     rng = np.random.default_rng(seed)
     spliced = []
-    for place, speaker in enumerate(
-        rng.choice(len(speakers), count, p=shares / shares.sum()) if speakers else []
-    ):
+    for place, speaker in enumerate(rng.choice(len(speakers), count, p=shares / shares.sum()) if speakers else []):
         words, chances = speakers[speaker]
         chosen = rng.choice(len(words), rng.integers(2, _MOST_WORDS + 1), p=chances / chances.sum())
         pieces = tuple(words[index] for index in chosen)

@@ -64,9 +64,7 @@ def train_templates(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words
     return Model(front_end, WordModels(units, models), Templates(frames, codebook), recipe.decoding)
 
 
-def _choose(
-    utterances: list[Utterance], front_end: FrontEnd, count: int
-) -> tuple[list[np.ndarray], list[str]]:
+def _choose(utterances: list[Utterance], front_end: FrontEnd, count: int) -> tuple[list[np.ndarray], list[str]]:
     tokens, problems = [], []
     for utterance in utterances:
         try:
@@ -96,9 +94,7 @@ def medoids(distances: np.ndarray, count: int) -> list[int]:
     for _ in range(_ITERATIONS if centres else 0):
         cells = distances[centres].argmin(axis=0)
         clusters = [np.flatnonzero(cells == cell) for cell in np.unique(cells)]
-        moved = [
-            int(members[distances[np.ix_(members, members)].sum(axis=1).argmin()]) for members in clusters
-        ]
+        moved = [int(members[distances[np.ix_(members, members)].sum(axis=1).argmin()]) for members in clusters]
         if moved == centres:
             break
         centres = moved

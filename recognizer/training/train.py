@@ -60,11 +60,7 @@ def train(
 
 
 def train_model(
-    corpus: Sequence[Utterance],
-    request: Request,
-    workers: Workers,
-    progress: Progress,
-    checkpoint: Path | None = None,
+    corpus: Sequence[Utterance], request: Request, workers: Workers, progress: Progress, checkpoint: Path | None = None
 ) -> Model:
     """A run that finds the `checkpoint` folder of an interrupted one, with the same inputs, goes on from there."""
     recipe = request.load_recipe()
@@ -87,16 +83,10 @@ def train_model(
     elif recipe.emission == "templates":
         model = train_templates(run, corpus, recipe, words)
     else:
-        whole_words, spelled = (
-            (words, {}) if recipe.units == "words" else ([], {word: lexicon[word] for word in words})
-        )
+        whole_words, spelled = (words, {}) if recipe.units == "words" else ([], {word: lexicon[word] for word in words})
         trained = train_hmms(run, corpus, recipe, FrontEnd(recipe.front_end), whole_words, spelled)
         model = Model(
-            trained.passes.front_end,
-            trained.hmms,
-            trained.emission,
-            recipe.decoding,
-            notes={"passes": trained.history},
+            trained.passes.front_end, trained.hmms, trained.emission, recipe.decoding, notes={"passes": trained.history}
         )
     for problem in sorted(run.problems):
         warn(f"{problem} It was skipped.")
@@ -112,10 +102,7 @@ def train_model(
 
 def _recorded(recipe: Recipe) -> dict[str, Any]:
     """A model may be shared, so it keeps the lexicon's name and not its path."""
-    return dataclasses.asdict(recipe) | {
-        "lexicon": Path(recipe.lexicon).name,
-        "homophones": list(recipe.homophones),
-    }
+    return dataclasses.asdict(recipe) | {"lexicon": Path(recipe.lexicon).name, "homophones": list(recipe.homophones)}
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -25,16 +25,12 @@ def triphones(hmms: WordModels, gaussians: GaussianMixtures) -> tuple[Bootstrap,
     for model in hmms.models:
         padded = (EDGE, *model.units, EDGE)
         contexts = zip(padded, padded[1:], padded[2:], strict=False)
-        models.append(
-            replace(model, units=tuple(places.setdefault(context, len(places)) for context in contexts))
-        )
+        models.append(replace(model, units=tuple(places.setdefault(context, len(places)) for context in contexts)))
     names = [unit.name for unit in hmms.units] + ["#"]
     units = tuple(
         replace(
             hmms.units[centre],
-            name=names[centre]
-            if names[centre] in PAUSES
-            else f"{names[left]}-{names[centre]}+{names[right]}",
+            name=names[centre] if names[centre] in PAUSES else f"{names[left]}-{names[centre]}+{names[right]}",
         )
         for left, centre, right in places
     )
@@ -60,9 +56,7 @@ def tree_groups(
     column_contexts = np.repeat(np.array(contexts), [len(unit) for unit in hmms.units], axis=0)
     answers = np.array([np.isin(column_contexts[:, side], members) for members in classes for side in (0, 2)])
     positions = np.concatenate([np.arange(len(unit)) for unit in hmms.units])
-    groups = np.unique(np.column_stack([column_contexts[:, 1], positions]), axis=0, return_inverse=True)[
-        1
-    ].ravel()
+    groups = np.unique(np.column_stack([column_contexts[:, 1], positions]), axis=0, return_inverse=True)[1].ravel()
 
     def best_split(group: int) -> Iterator[tuple[float, int, int]]:
         inside = groups == group
@@ -71,11 +65,7 @@ def tree_groups(
         allowed = np.flatnonzero(np.minimum(yes[:, 0], whole[0] - yes[:, 0]) >= _LEAST_LEAF_FRAMES)
         if len(allowed):
             parts = _log_likelihood(yes[allowed], floor) + _log_likelihood(whole - yes[allowed], floor)
-            yield (
-                float(_log_likelihood(whole[None], floor)[0] - parts.max()),
-                group,
-                int(allowed[parts.argmax()]),
-            )
+            yield (float(_log_likelihood(whole[None], floor)[0] - parts.max()), group, int(allowed[parts.argmax()]))
 
     count = int(groups.max()) + 1
     queue = sorted(split for group in range(count) for split in best_split(group))

@@ -24,9 +24,7 @@ def words_said(corpus: Sequence[Utterance]) -> set[str]:
     return {spoken_forms(token)[0] for utterance in corpus for token in utterance.words} - set(PAUSES)
 
 
-def choose_words(
-    corpus: Sequence[Utterance], wanted: Sequence[str] | None, lexicon: Lexicon | None
-) -> list[str]:
+def choose_words(corpus: Sequence[Utterance], wanted: Sequence[str] | None, lexicon: Lexicon | None) -> list[str]:
     """`lexicon` is given where words are made of phones, and so needn't have been said."""
     said = words_said(corpus)
     available = said if lexicon is None else lexicon.keys()
@@ -44,9 +42,7 @@ def choose_words(
     if not words:
         raise RecognizerError("The corpus has no words: every transcript is empty. Add what was said.")
     if len(words) > MOST_WORDS:
-        raise RecognizerError(
-            f"The corpus has {len(words)} words, and the limit is {MOST_WORDS}. Choose with --words."
-        )
+        raise RecognizerError(f"The corpus has {len(words)} words, and the limit is {MOST_WORDS}. Choose with --words.")
     return sorted(words)
 
 
@@ -62,9 +58,7 @@ def transcript_of(tokens: Sequence[str], words: Collection[str], borrowed: Mappi
     return tuple(tuple(word for word in form if word in words) or (FILLER,) for form in forms)
 
 
-def untrained_hmms(
-    recipe: Recipe, whole_words: Mapping[str, int], spelled: Lexicon, filler: bool
-) -> WordModels:
+def untrained_hmms(recipe: Recipe, whole_words: Mapping[str, int], spelled: Lexicon, filler: bool) -> WordModels:
     """Silence, a unit with so many states for each whole word, and phone units for the spelled words."""
     units: list[Unit] = []
 
@@ -78,9 +72,7 @@ def untrained_hmms(
         units.append(left_right(word, next_columns(states), recipe.skips))
     models = [WordModel(unit.name, (index,)) for index, unit in enumerate(units)]
     phone_units = {}
-    for phone in sorted(
-        {phone for spellings in spelled.values() for spelling in spellings for phone in spelling}
-    ):
+    for phone in sorted({phone for spellings in spelled.values() for spelling in spellings for phone in spelling}):
         phone_units[phone] = len(units)
         states = PHONE_STATES if recipe.units == "words" else recipe.states
         units.append(left_right(phone, next_columns(states), recipe.skips))

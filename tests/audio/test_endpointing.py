@@ -15,9 +15,7 @@ def hiss(seconds, rng, level=0.001):
 def segments(samples, **options):
     segmenter = Segmenter(RATE, **options)
     found = [*segmenter.feed(samples), segmenter.finish()]
-    return [
-        (segment.start / RATE, (segment.start + len(segment.samples)) / RATE) for segment in found if segment
-    ]
+    return [(segment.start / RATE, (segment.start + len(segment.samples)) / RATE) for segment in found if segment]
 
 
 def test_the_endpointer_finds_the_word_and_ignores_a_click(rng):
@@ -38,9 +36,7 @@ def test_pauses_between_groups_split_only_when_longer_than_the_wait(rng):
 
 def test_a_stream_may_begin_in_the_middle_of_a_word(rng):
     samples, [(start, _)] = say(["red"], rng)
-    assert [
-        span[0] for span in segments(np.concatenate([samples[round(start * RATE) + 100 :], hiss(2, rng)]))
-    ] == [0]
+    assert [span[0] for span in segments(np.concatenate([samples[round(start * RATE) + 100 :], hiss(2, rng)]))] == [0]
 
 
 def test_the_floor_follows_noise_that_starts_and_stays(rng):

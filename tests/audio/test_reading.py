@@ -84,8 +84,7 @@ def test_aac_and_webm_go_through_ffmpeg_or_say_so(suffix, tmp_path, monkeypatch)
 def test_real_files_in_38_forms(corpora):
     files = sorted((corpora.parent / "audio-forms").iterdir())
     heard = {
-        path.name: recognizer.recognize(path, rate=16000 if path.suffix == ".raw" else None).digits
-        for path in files
+        path.name: recognizer.recognize(path, rate=16000 if path.suffix == ".raw" else None).digits for path in files
     }
     assert len(heard) == 38
     assert {name: digits for name, digits in heard.items() if digits != "15213"} == {}
@@ -98,9 +97,7 @@ def header_with(place, value, size):
 
 
 SHORTEN = (
-    b"NIST_1A\n   1024\nsample_coding -s26 pcm,embedded-shorten-v2.00\nend_head\n".ljust(1024)
-    + b"ajkg"
-    + bytes(500)
+    b"NIST_1A\n   1024\nsample_coding -s26 pcm,embedded-shorten-v2.00\nend_head\n".ljust(1024) + b"ajkg" + bytes(500)
 )
 BAD = {
     "empty.wav": (lambda: b"", "empty"),
@@ -147,13 +144,7 @@ def test_a_channel_can_be_chosen():
 
 def test_arrays_file_objects_and_pipes():
     stereo = np.column_stack([SAMPLES, SAMPLES])
-    for samples in (
-        SAMPLES.astype(float),
-        (SAMPLES * 32767).astype(np.int16),
-        stereo,
-        stereo.T,
-        SAMPLES.tolist(),
-    ):
+    for samples in (SAMPLES.astype(float), (SAMPLES * 32767).astype(np.int16), stereo, stereo.T, SAMPLES.tolist()):
         assert recognizer.recognize(samples, rate=RATE).digits == DEMO_DIGITS
     raw = encoded(container="RAW", subtype="FLOAT")
     assert recognizer.recognize(io.BytesIO(raw), rate=RATE, encoding="f32le").digits == DEMO_DIGITS

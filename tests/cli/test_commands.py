@@ -13,17 +13,13 @@ from tests.support import COMMAND, DEMO, DEMO_DIGITS, program
 def test_one_file_prints_its_digits_and_nothing_else(cli):
     assert cli("recognize", DEMO) == (0, f"{DEMO_DIGITS}\n", "")
     assert (
-        cli(
-            "recognize", DEMO, "--model", "digits-lpc", "--pattern", "###-####", "--decoder", "token-passing"
-        ).out
+        cli("recognize", DEMO, "--model", "digits-lpc", "--pattern", "###-####", "--decoder", "token-passing").out
         == "408-5297\n"
     )
 
 
 def test_standard_input():
-    run = subprocess.run(
-        [*COMMAND, "recognize", "-"], input=DEMO.read_bytes(), capture_output=True, check=True
-    )
+    run = subprocess.run([*COMMAND, "recognize", "-"], input=DEMO.read_bytes(), capture_output=True, check=True)
     assert run.stdout.split() == [DEMO_DIGITS.encode()]
 
 
@@ -40,9 +36,10 @@ def test_a_batch_goes_on_past_a_bad_file_and_keeps_its_order(cli, tmp_path):
 
 def test_textgrids_for_a_batch(cli, tmp_path):
     assert cli("recognize", DEMO, DEMO, "--format", "textgrid", "--output", tmp_path).status == 0
-    assert [
-        len(textgrid.openTextgrid(str(path), False).getTier("words").entries) for path in tmp_path.iterdir()
-    ] == [7, 7]
+    assert [len(textgrid.openTextgrid(str(path), False).getTier("words").entries) for path in tmp_path.iterdir()] == [
+        7,
+        7,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -74,21 +71,14 @@ def test_an_error_is_one_line_with_the_right_status(cli, arguments, status, mess
 
 
 def test_train_then_evaluate(cli, toy, tmp_path):
-    trained = cli(
-        "train", toy.words, "--recipe", "lpc-gmm", "--set", "states=5", "--output", tmp_path / "m.model"
-    )
+    trained = cli("train", toy.words, "--recipe", "lpc-gmm", "--set", "states=5", "--output", tmp_path / "m.model")
     assert (trained.status, trained.out) == (0, "")
     assert "Baum-Welch pass 1: log likelihood" in trained.err
     assert [path.name for path in tmp_path.iterdir()] == ["m.model"]
     (report,) = cli(
         "evaluate", toy.test_strings, "--model", tmp_path / "m.model", "--known-length", "--format", "json"
     ).records
-    assert (report["utterances"], report["insertions"], report["deletions"], report["failed"]) == (
-        12,
-        0,
-        0,
-        0,
-    )
+    assert (report["utterances"], report["insertions"], report["deletions"], report["failed"]) == (12, 0, 0, 0)
     assert 0 < report["decode_seconds"] < report["audio_seconds"]
     assert "By speaker" in cli("evaluate", toy.test_strings, "--model", tmp_path / "m.model").out
 
@@ -112,18 +102,16 @@ def test_folds(cli, toy):
 
 
 def test_evaluate_counts_failures_and_names_unknown_words(cli, tmp_path):
-    (tmp_path / "m.csv").write_text(
-        f"file,text,speaker\n{DEMO},408-5297 please,[bold]\x1b[2J\nmissing.wav,1,b\n"
-    )
+    (tmp_path / "m.csv").write_text(f"file,text,speaker\n{DEMO},408-5297 please,[bold]\x1b[2J\nmissing.wav,1,b\n")
     outcome = cli("evaluate", tmp_path / "m.csv", "--format", "json")
     (report,) = outcome.records
-    assert (
-        outcome.status,
-        report["failed"],
-        report["words"],
-        report["deletions"],
-        report["substitutions"],
-    ) == (1, 1, 8, 1, 0)
+    assert (outcome.status, report["failed"], report["words"], report["deletions"], report["substitutions"]) == (
+        1,
+        1,
+        8,
+        1,
+        0,
+    )
     assert "outside the model's vocabulary" in outcome.err
     assert "missing.wav" in outcome.err
     assert "[bold]\\x1b[2J" in cli("evaluate", tmp_path / "m.csv").out
@@ -147,12 +135,7 @@ def test_inspect_lists_a_corpuss_problems(cli, toy, tmp_path):
     soundfile.write(tmp_path / "loud.wav", (samples * 20).clip(-1, 1), rate)
     (tmp_path / "m.csv").write_text(f"file,text\n{DEMO},one\n{DEMO},one\nloud.wav,one\ngone.wav,two\n")
     (summary,) = cli("inspect", tmp_path / "m.csv", "--format", "json").records
-    assert [problem.split()[0] for problem in summary["problems"]] == [
-        "duplicate:",
-        "clipping:",
-        "missing:",
-        "rare",
-    ]
+    assert [problem.split()[0] for problem in summary["problems"]] == ["duplicate:", "clipping:", "missing:", "rare"]
     (summary,) = cli("inspect", toy.words, "--format", "json").records
     assert (summary["words"], summary["speakers"], summary["problems"]) == (48, 4, [])
 
@@ -160,10 +143,7 @@ def test_inspect_lists_a_corpuss_problems(cli, toy, tmp_path):
 @pytest.mark.parametrize("subject", ["audio", "model", "corpus"])
 def test_inspect_plots(subject, cli, toy, tmp_path):
     outcome = cli(
-        "inspect",
-        {"audio": DEMO, "model": "digits-lpc", "corpus": toy.words}[subject],
-        "--plot",
-        tmp_path / "p.png",
+        "inspect", {"audio": DEMO, "model": "digits-lpc", "corpus": toy.words}[subject], "--plot", tmp_path / "p.png"
     )
     assert outcome.status == 0
     assert ("red" if subject == "corpus" else "seven") in outcome.out
@@ -178,11 +158,7 @@ def test_help_has_an_example(cli, name):
 def test_version_and_completion(cli):
     assert cli("--version").out == f"recognizer {recognizer.__version__}\n"
     subprocess.run([program("bash"), "-n"], input=cli("completion", "bash").out, text=True, check=True)
-    asked = {
-        "_RECOGNIZER_COMPLETE": "bash_complete",
-        "COMP_WORDS": "recognizer recognize --pat",
-        "COMP_CWORD": "2",
-    }
+    asked = {"_RECOGNIZER_COMPLETE": "bash_complete", "COMP_WORDS": "recognizer recognize --pat", "COMP_CWORD": "2"}
     assert (
         "--pattern"
         in subprocess.run(COMMAND, env=os.environ | asked, capture_output=True, text=True, check=True).stdout

@@ -84,9 +84,7 @@ def test_record_asks_again_redoes_resumes_and_then_trains(room, cli, tmp_path, r
     def answer(session, gain=1):
         label = session.wait_for("Say:").partition("Say: ")[2]
         soundfile.write(
-            tmp_path / "take.wav",
-            (gain * toy_speech.say([sounds[label]], rng)[0]).clip(-1, 1),
-            toy_speech.RATE,
+            tmp_path / "take.wav", (gain * toy_speech.say([sounds[label]], rng)[0]).clip(-1, 1), toy_speech.RATE
         )
         room.play(tmp_path / "take.wav")
         return label

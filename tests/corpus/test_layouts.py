@@ -55,22 +55,14 @@ def test_a_table_as_a_spreadsheet_saves_it(encoding, delimiter, tmp_path):
     ]
     make(
         tmp_path,
-        {
-            "clips/a.wav": "",
-            "clips/b.wav": "",
-            "list.csv": "\r\n".join(rows).replace("|", delimiter).encode(encoding),
-        },
+        {"clips/a.wav": "", "clips/b.wav": "", "list.csv": "\r\n".join(rows).replace("|", delimiter).encode(encoding)},
     )
     assert listed(tmp_path / "list.csv") == [("a.wav", "0 0 7", "ann"), ("b.wav", "свет número", "bo")]
 
 
 @pytest.mark.parametrize(
     ("encoding", "text"),
-    [
-        ("cp1252", "número café"),
-        ("cp1251", "включи свет и выключи вентилятор"),
-        ("cp932", "でんきをつけて ください"),
-    ],
+    [("cp1252", "número café"), ("cp1251", "включи свет и выключи вентилятор"), ("cp932", "でんきをつけて ください")],
 )
 def test_a_legacy_code_page_is_read_with_a_warning(encoding, text, tmp_path):
     make(tmp_path, {"a.txt": f"a.wav,{text}".encode(encoding)})
@@ -99,12 +91,7 @@ def test_a_manifest_keeps_offsets_and_survives_a_round_trip(tmp_path):
     ("files", "expected"),
     [
         (
-            {
-                "Stop/ann_1.wav": "",
-                "a%2Fb/x.flac": "",
-                "_background_noise_/n.wav": "",
-                "Stop/._ann_1.wav": "",
-            },
+            {"Stop/ann_1.wav": "", "a%2Fb/x.flac": "", "_background_noise_/n.wav": "", "Stop/._ann_1.wav": ""},
             [("ann_1.wav", "stop", "ann"), ("n.wav", "", ""), ("x.flac", "a/b", "")],
         ),
         (
@@ -206,11 +193,7 @@ def test_any_label_stays_inside_the_folder_and_reads_back(tmp_path_factory, labe
 def test_a_lexicon_has_alternatives_and_no_stress(tmp_path):
     make(
         tmp_path,
-        {
-            "x.dict": ";;; note\r\nZERO  Z IH1 R OW0\r\nZERO(2) Z IY1 R OW0 # note\r\nma m a1\r\n".encode(
-                "utf-16"
-            )
-        },
+        {"x.dict": ";;; note\r\nZERO  Z IH1 R OW0\r\nZERO(2) Z IY1 R OW0 # note\r\nma m a1\r\n".encode("utf-16")},
     )
     assert read_lexicon(tmp_path / "x.dict") == {
         "zero": [("Z", "IH", "R", "OW"), ("Z", "IY", "R", "OW")],

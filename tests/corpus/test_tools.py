@@ -25,10 +25,7 @@ def tool(name, *arguments, status=0):
     ("name", "parts"),
     [
         ("fsdd", {"test": "recordings/1_ann_4.wav", "train": "recordings/1_ann_5.wav"}),
-        (
-            "audiomnist",
-            {"train": "data/01/0_01_0.wav", "dev": "data/04/0_04_0.wav", "test": "data/05/0_05_0.wav"},
-        ),
+        ("audiomnist", {"train": "data/01/0_01_0.wav", "dev": "data/04/0_04_0.wav", "test": "data/05/0_05_0.wav"}),
         ("tidigits", {"train": "TRAIN/man/ae/1a.wav", "test": "TEST/man/ah/1a.wav"}),
         (
             "speech-commands",
@@ -77,6 +74,4 @@ def test_a_synthetic_corpus_says_that_it_is_one(tmp_path):
     tool("synthesize", "--voices", 2, "--output", tmp_path, "--", "volume up", "--version")
     corpus = read_corpus(tmp_path)
     assert [each.text for each in corpus] == ["volume up", "version"] * 2
-    assert all(
-        each.speaker.startswith("synthetic-") and load_samples(each, 8000).std() > 0.01 for each in corpus
-    )
+    assert all(each.speaker.startswith("synthetic-") and load_samples(each, 8000).std() > 0.01 for each in corpus)

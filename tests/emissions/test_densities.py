@@ -39,29 +39,20 @@ def reestimated(start, truth, rng, floors=FLOORS, hard=False, passes=8):
 def test_gaussian_scores_match_scipy(full, rng):
     mixtures, features = gaussians(rng, full), rng.normal(5, 4, (20, 2)).astype(np.float32)
     for column in range(2):
-        parts = zip(
-            mixtures.weights[column], mixtures.means[column], mixtures.covariances[column], strict=True
-        )
+        parts = zip(mixtures.weights[column], mixtures.means[column], mixtures.covariances[column], strict=True)
         expected = logsumexp(
-            [
-                np.log(weight) + scipy.stats.multivariate_normal(*shape).logpdf(features)
-                for weight, *shape in parts
-            ],
+            [np.log(weight) + scipy.stats.multivariate_normal(*shape).logpdf(features) for weight, *shape in parts],
             axis=0,
         )
         np.testing.assert_allclose(mixtures.scores(features)[:, column], expected, atol=2e-3)
-    np.testing.assert_allclose(
-        mixtures.scores(features, np.array([1])), mixtures.scores(features)[:, 1:], atol=1e-3
-    )
+    np.testing.assert_allclose(mixtures.scores(features, np.array([1])), mixtures.scores(features)[:, 1:], atol=1e-3)
 
 
 @pytest.mark.parametrize("full", [False, True])
 @pytest.mark.parametrize("hard", [False, True])
 def test_gaussians_are_recovered_from_their_samples(full, hard, rng):
     truth = gaussians(rng, full)
-    found = reestimated(
-        replace(truth, means=truth.means + 1, covariances=3 * truth.covariances), truth, rng, hard=hard
-    )
+    found = reestimated(replace(truth, means=truth.means + 1, covariances=3 * truth.covariances), truth, rng, hard=hard)
     np.testing.assert_allclose(found.means, truth.means, atol=0.1)
     np.testing.assert_allclose(found.covariances, truth.covariances, atol=0.15)
     np.testing.assert_allclose(found.weights, truth.weights, atol=0.03)
@@ -77,9 +68,7 @@ def test_a_tied_covariance_is_the_pooled_one(rng):
 @pytest.mark.parametrize("full", [False, True])
 def test_floors_hold_for_constant_frames_and_an_unseen_column_is_kept(full, rng):
     start, statistics = gaussians(rng, full), Statistics()
-    start.accumulate(
-        statistics, np.zeros((50, 2), np.float32), np.ones((50, 1), np.float32), np.array([0]), False
-    )
+    start.accumulate(statistics, np.zeros((50, 2), np.float32), np.ones((50, 1), np.float32), np.array([0]), False)
     found = start.updated(statistics, FLOORS)
     assert found.variances.min() >= 1e-3 * (1 - 1e-6)
     assert found.weights.min() == pytest.approx(1e-4)
@@ -111,9 +100,7 @@ def test_the_codebook_finds_clusters_and_distortion_falls_with_size(rng):
 
 
 def test_discrete_densities_are_recovered_and_floored(rng):
-    truth = Discrete(
-        np.array([[0, 0], [1, 0], [0, 1]], np.float32), np.array([[0.7, 0.3, 0], [0.1, 0.2, 0.7]])
-    )
+    truth = Discrete(np.array([[0, 0], [1, 0], [0, 1]], np.float32), np.array([[0.7, 0.3, 0], [0.1, 0.2, 0.7]]))
     found = reestimated(replace(truth, weights=np.full((2, 3), 1 / 3)), truth, rng, passes=1)
     np.testing.assert_allclose(found.weights, truth.weights, atol=0.02)
     assert found.weights[0, 2] == pytest.approx(1e-4)
@@ -145,16 +132,12 @@ def test_the_autoregressive_distance_is_the_prediction_error(rng):
     emission = Autoregressive(np.ones((2, 1)), FILTERS[:, :1], 100.0)
     features = emission.sample(np.array([0, 1, 1]), rng)
     errors = [[a @ scipy.linalg.toeplitz(row) @ a for a in FILTERS[:, 0]] for row in features]
-    np.testing.assert_allclose(
-        emission.scores(features), -50 * (np.array(errors) + np.log(2 * np.pi / 100)), rtol=1e-4
-    )
+    np.testing.assert_allclose(emission.scores(features), -50 * (np.array(errors) + np.log(2 * np.pi / 100)), rtol=1e-4)
 
 
 def test_autoregressive_mixtures_are_recovered_from_their_samples(rng):
     truth = Autoregressive(np.array([[0.3, 0.7], [0.5, 0.5]]), FILTERS, 100.0)
-    found = reestimated(
-        Autoregressive(np.full((2, 2), 0.5), FILTERS * [1, 0.7, 0.5], 100.0), truth, rng, passes=3
-    )
+    found = reestimated(Autoregressive(np.full((2, 2), 0.5), FILTERS * [1, 0.7, 0.5], 100.0), truth, rng, passes=3)
     np.testing.assert_allclose(found.filters, truth.filters, atol=0.03)
     np.testing.assert_allclose(found.weights, truth.weights, atol=0.02)
 
@@ -166,7 +149,5 @@ def test_the_energy_density_is_recovered_and_added_with_its_weight(rng):
     np.testing.assert_allclose(found.probabilities, truth.probabilities, atol=0.01)
     frame = np.array([[1, 2, -4]], np.float32)
     np.testing.assert_allclose(
-        truth.scores(frame) - spectral.scores(frame[:, :2]),
-        [0.375 * np.log(truth.probabilities[:, 2])],
-        atol=1e-4,
+        truth.scores(frame) - spectral.scores(frame[:, :2]), [0.375 * np.log(truth.probabilities[:, 2])], atol=1e-4
     )

@@ -27,20 +27,14 @@ def sclite_totals(*arguments):
 def test_sclite_accepts_real_output_and_counts_as_we_do(kind, corpora, cli, tmp_path):
     manifest, model = corpora / "sets/dev-child-strings.jsonl", ("--model", "digits-lpc")
     corpus = sorted(read_corpus(manifest), key=lambda each: each.path.stem)
-    (tmp_path / "hyp").write_text(
-        cli("recognize", *(each.path for each in corpus), *model, "--format", kind).out
-    )
+    (tmp_path / "hyp").write_text(cli("recognize", *(each.path for each in corpus), *model, "--format", kind).out)
     lines = [
-        f"{each.text} ({each.path.stem})"
-        if kind == "trn"
-        else f"{each.path.stem} 1 {each.speaker} 0 99 {each.text}"
+        f"{each.text} ({each.path.stem})" if kind == "trn" else f"{each.path.stem} 1 {each.speaker} 0 99 {each.text}"
         for each in corpus
     ]
     (tmp_path / "ref").write_text("\n".join(lines) + "\n")
     options = (
-        ("trn", "-h", tmp_path / "hyp", "trn", "-i", "wsj")
-        if kind == "trn"
-        else ("stm", "-h", tmp_path / "hyp", "ctm")
+        ("trn", "-h", tmp_path / "hyp", "trn", "-i", "wsj") if kind == "trn" else ("stm", "-h", tmp_path / "hyp", "ctm")
     )
     words, *errors = sclite_totals("-r", tmp_path / "ref", *options)
     (report,) = cli("evaluate", manifest, *model, "--format", "json").records
@@ -71,17 +65,12 @@ def test_praatio_opens_a_textgrid(tmp_path):
 def test_in_a_browser_markup_stays_text_and_the_audio_is_embedded(cli, tmp_path):
     name = "<img src=x onerror=alert(1)>.wav"
     shutil.copy(DEMO, tmp_path / name)
-    record = {
-        "audio_filepath": name,
-        "text": "four <script>document.title=1</script>",
-        "speaker": "<b>ann</b>",
-    }
+    record = {"audio_filepath": name, "text": "four <script>document.title=1</script>", "speaker": "<b>ann</b>"}
     (tmp_path / "m.jsonl").write_text(json.dumps(record))
     assert cli("evaluate", tmp_path / "m.jsonl", "--report", tmp_path / "r.html").status == 0
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync dump-dom".split()  # noqa: SIM905
-    flags += [f"user-data-dir={tmp_path / 'profile'}"] + ["no-sandbox"] * (
-        hasattr(os, "geteuid") and os.geteuid() == 0
-    )
+    flags = ["headless", "dump-dom", "no-first-run", "disable-background-networking", "disable-component-update"]
+    flags += ["disable-gpu", "disable-quic", "disable-sync"]
+    flags += [f"user-data-dir={tmp_path / 'profile'}"] + ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [program("chromium"), *(f"--{flag}" for flag in flags), (tmp_path / "r.html").as_uri()]
     page = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
     assert not re.search(r"<(script|img|b)\b|https?:", page)

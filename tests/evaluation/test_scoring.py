@@ -43,12 +43,8 @@ def report_of(rows):
 
 
 def test_intervals_widen_when_one_speaker_has_all_the_errors():
-    spread = report_of(
-        [(str(speaker), "a", "b" if take == 0 else "a") for speaker in range(10) for take in range(10)]
-    )
-    bunched = report_of(
-        [(str(speaker), "a", "b" if speaker == 0 else "a") for speaker in range(10) for _ in range(10)]
-    )
+    spread = report_of([(str(speaker), "a", "b" if take == 0 else "a") for speaker in range(10) for take in range(10)])
+    bunched = report_of([(str(speaker), "a", "b" if speaker == 0 else "a") for speaker in range(10) for _ in range(10)])
     assert spread.intervals()[0] == pytest.approx((0.1, 0.1))
     assert bunched.intervals()[0] == pytest.approx((0, 0.3))
 

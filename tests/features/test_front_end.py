@@ -40,9 +40,7 @@ def test_frames_are_preemphasised_centred_and_windowed(speech, frames):
 
 
 def test_autocorrelation_matches_librosa(frames):
-    np.testing.assert_allclose(
-        autocorrelation(frames, 8), librosa.autocorrelate(frames, max_size=9), atol=1e-4
-    )
+    np.testing.assert_allclose(autocorrelation(frames, 8), librosa.autocorrelate(frames, max_size=9), atol=1e-4)
 
 
 def test_levinson_durbin_solves_the_normal_equations(frames):
@@ -92,9 +90,7 @@ def test_a_warp_moves_a_tone_up():
 
 def test_cosine_transform_matches_scipy(rng):
     logs = rng.normal(size=(3, 24))
-    np.testing.assert_allclose(
-        logs @ cosine_transform(24, 13), scipy.fft.dct(logs, norm="ortho")[:, :13], atol=1e-5
-    )
+    np.testing.assert_allclose(logs @ cosine_transform(24, 13), scipy.fft.dct(logs, norm="ortho")[:, :13], atol=1e-5)
 
 
 def test_the_papers_front_end_gives_24_features_every_15_ms():
@@ -103,14 +99,10 @@ def test_the_papers_front_end_gives_24_features_every_15_ms():
 
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.kind)
 def test_features_ignore_gain(analysis, speech):
-    np.testing.assert_allclose(
-        analysis.features(speech * 1024), analysis.features(speech), rtol=1e-3, atol=1e-2
-    )
+    np.testing.assert_allclose(analysis.features(speech * 1024), analysis.features(speech), rtol=1e-3, atol=1e-2)
 
 
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.kind)
-@pytest.mark.parametrize(
-    "samples", [np.zeros(4000), np.ones(4000), np.sin(np.arange(4000)), np.ones(1), np.zeros(0)]
-)
+@pytest.mark.parametrize("samples", [np.zeros(4000), np.ones(4000), np.sin(np.arange(4000)), np.ones(1), np.zeros(0)])
 def test_degenerate_signals_give_finite_features(analysis, samples):
     assert np.isfinite(analysis.features(samples.astype(np.float32))).all()

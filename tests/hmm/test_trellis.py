@@ -26,12 +26,7 @@ def alone(unit):
 def endless(entry, transitions):
     """A textbook HMM, which may stop anywhere: leaving costs nothing."""
     return alone(
-        Unit(
-            "word",
-            np.arange(len(entry)),
-            np.array(entry),
-            np.column_stack([transitions, np.ones(len(entry))]),
-        )
+        Unit("word", np.arange(len(entry)), np.array(entry), np.column_stack([transitions, np.ones(len(entry))]))
     )
 
 
@@ -52,13 +47,8 @@ def test_forward_backward_and_viterbi_equal_enumeration(seed, transcript):
         graph = compile_grammar(word_loop("ab"), hmms)
     else:
         graph = compile_transcript(tuple((word,) for word in transcript), hmms)
-    paths = [
-        (score, columns) for words, score, columns in all_paths(hmms, scores) if transcript in (None, words)
-    ]
-    posteriors, best = (
-        forward_backward(scores, np.array([0, 5]), hmms.bank, graph),
-        viterbi(scores, hmms.bank, graph),
-    )
+    paths = [(score, columns) for words, score, columns in all_paths(hmms, scores) if transcript in (None, words)]
+    posteriors, best = (forward_backward(scores, np.array([0, 5]), hmms.bank, graph), viterbi(scores, hmms.bank, graph))
     if not paths:
         assert posteriors.likelihoods[0] == best.score == -np.inf
         assert not posteriors.occupancy.any()
@@ -115,9 +105,7 @@ def test_plain_and_compiled_kernels_agree(rng, monkeypatch):
     hmms, scores = alone(randomised(ergodic("word", np.arange(6)), rng)), random_scores(rng, 40)
 
     def both():
-        return viterbi(scores, hmms.bank, ONE_MODEL), forward_backward(
-            scores, np.array([0, 40]), hmms.bank, ONE_MODEL
-        )
+        return viterbi(scores, hmms.bank, ONE_MODEL), forward_backward(scores, np.array([0, 40]), hmms.bank, ONE_MODEL)
 
     compiled = both()
     monkeypatch.setattr(kernel, "_plain_seconds_left", 1e9)

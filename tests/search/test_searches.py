@@ -22,9 +22,7 @@ EXACT = Decoding(word_duration_weight=0, state_duration_weight=0, beam=1e9, cand
 
 
 def search(hmms, scores, decoding=EXACT, count=1, **task):
-    return Searcher(hmms, decoding, Task(hmms.words, **{"reject": False} | task)).best(
-        scores, count, near_only=False
-    )
+    return Searcher(hmms, decoding, Task(hmms.words, **{"reject": False} | task)).best(scores, count, near_only=False)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -34,9 +32,7 @@ def test_the_best_string_equals_enumeration(seed, decoder, lengths):
     rng = np.random.default_rng(seed)
     hmms, scores = random_hmms(rng), random_scores(rng, 5)
     truth = {
-        words: score
-        for words, score in best_by_string(hmms, scores).items()
-        if len(words) in (lengths or range(1, 9))
+        words: score for words, score in best_by_string(hmms, scores).items() if len(words) in (lengths or range(1, 9))
     }
     found = search(hmms, scores, count=4, decoder=decoder, lengths=lengths)
     assert bool(found) == bool(truth)
@@ -48,15 +44,11 @@ def test_the_best_string_equals_enumeration(seed, decoder, lengths):
         assert [each.score for each in found] == sorted((each.score for each in found), reverse=True)
 
 
-@given(
-    st.integers(0, 10**6), st.integers(1, 80), st.sampled_from([None, (1,), (4,), (2, 3, 16)]), st.booleans()
-)
+@given(st.integers(0, 10**6), st.integers(1, 80), st.sampled_from([None, (1,), (4,), (2, 3, 16)]), st.booleans())
 def test_token_passing_agrees_with_level_building(seed, frames, lengths, reject):
     rng = np.random.default_rng(seed)
     hmms, scores = random_hmms(rng, "abcd"), random_scores(rng, frames)
-    levels, tokens = (
-        search(hmms, scores, decoder=decoder, lengths=lengths, reject=reject) for decoder in DECODERS
-    )
+    levels, tokens = (search(hmms, scores, decoder=decoder, lengths=lengths, reject=reject) for decoder in DECODERS)
     assert [each.score for each in levels] == pytest.approx([each.score for each in tokens])
     assert [each.words for each in levels] == [each.words for each in tokens]
 
@@ -102,9 +94,7 @@ def test_word_duration_is_a_weighted_gaussian(decoder):
     decoding, scores = replace(EXACT, word_duration_weight=3.0), clearly((0, 2), (1, 4), (2, 3), (0, 5))
     found = {
         each.words: each
-        for each in search(
-            twins(mean_frames=9, deviation_frames=2), scores, decoding, 2, decoder=decoder, lengths=(1,)
-        )
+        for each in search(twins(mean_frames=9, deviation_frames=2), scores, decoding, 2, decoder=decoder, lengths=(1,))
     }
     assert found["a",].score - found["b",].score == pytest.approx(3 * scipy.stats.norm(9, 2).logpdf(7))
     assert found["a",].segments[0][1:3] == (2, 9)
@@ -115,9 +105,7 @@ def test_the_postprocessor_reorders_by_state_durations(stays, winner):
     durations = np.full((2, LONGEST + 1), 0.01)
     durations[[0, 1], [4, 3]] = 0.75
     decoding = replace(EXACT, state_duration_weight=0.75)
-    first, second = search(
-        twins(durations=durations), clearly((1, stays[0]), (2, stays[1])), decoding, 2, lengths=(1,)
-    )
+    first, second = search(twins(durations=durations), clearly((1, stays[0]), (2, stays[1])), decoding, 2, lengths=(1,))
     assert first.words == (winner,)
     assert first.score - second.score == pytest.approx(
         0.75 * abs(np.log(durations[[0, 1], stays] * (LONGEST + 1)).sum())
@@ -130,8 +118,7 @@ def test_long_strings_have_no_cap_and_a_narrow_beam_still_meets_a_length(decoder
     assert len(search(twins(), scores, narrow, decoder=decoder)[0].words) == 40
     for length in (16, 41):
         (pruned,), (exact,) = (
-            search(twins(), scores, decoding, decoder=decoder, lengths=(length,))
-            for decoding in (narrow, EXACT)
+            search(twins(), scores, decoding, decoder=decoder, lengths=(length,)) for decoding in (narrow, EXACT)
         )
         assert len(pruned.words) == length
         assert pruned.score == pytest.approx(exact.score)

@@ -32,8 +32,7 @@ def unit_gaussians(means):
 
 def test_the_model_distance_is_the_divergence_per_frame(rng):
     first, second = (
-        (ONE_STATE, Discrete(np.eye(2, dtype=np.float32), np.array([weights])))
-        for weights in ([0.8, 0.2], [0.3, 0.7])
+        (ONE_STATE, Discrete(np.eye(2, dtype=np.float32), np.array([weights]))) for weights in ([0.8, 0.2], [0.3, 0.7])
     )
     divergence = 0.5 * (0.5 * np.log(0.8 / 0.3) + 0.5 * np.log(0.7 / 0.2))
     assert model_distance(first, second, rng) == pytest.approx(divergence, rel=0.15)
@@ -43,8 +42,7 @@ def test_the_model_distance_is_the_divergence_per_frame(rng):
 def test_deleted_interpolation_trusts_a_state_as_far_as_its_data_goes(rng):
     truth = rng.dirichlet(np.ones(20), 2)
     counts = np.array(
-        [[rng.multinomial(size, row) for size, row in zip((5000, 3), truth, strict=True)] for _ in range(4)],
-        float,
+        [[rng.multinomial(size, row) for size, row in zip((5000, 3), truth, strict=True)] for _ in range(4)], float
     )
     own_weights = interpolation_weights(counts, np.array([0, 0]))[0]
     assert own_weights[0] > 0.45 > own_weights[1]
@@ -56,9 +54,7 @@ def test_deleted_interpolation_trusts_a_state_as_far_as_its_data_goes(rng):
 
 def test_mmi_moves_a_mean_away_from_rival_frames_and_not_without_them():
     gaussians, floors, own = unit_gaussians([0.0]), Floors(np.full(1, 0.01), 0), np.array([[[100.0, 0, 100]]])
-    assert mmi_update(
-        gaussians, Statistics({"own": own, "rival": own}), floors
-    ).means.item() == pytest.approx(0)
+    assert mmi_update(gaussians, Statistics({"own": own, "rival": own}), floors).means.item() == pytest.approx(0)
     moved = mmi_update(gaussians, Statistics({"own": own, "rival": own + np.array([20, 40, 100])}), floors)
     assert moved.means.item() == pytest.approx(-40 / (100 - 120 + 50 + 2 * 120))
     assert 0 < moved.covariances.item() < 1
@@ -109,31 +105,22 @@ def test_augmentation_is_seeded_and_keeps_track_of_time():
         speed=0.3, pauses=1, reverberation=1, colouring=1, telephone=1, noise=1, codec=1, clipping=1, gain=1
     )
     first, again, other = (
-        vary(samples, RATE, every_effect, [samples], np.random.default_rng(seed)).samples
-        for seed in (1, 1, 2)
+        vary(samples, RATE, every_effect, [samples], np.random.default_rng(seed)).samples for seed in (1, 1, 2)
     )
     np.testing.assert_array_equal(first, again)
     assert not np.array_equal(first, other)
     for seed in range(5):
         dry = vary(
-            samples,
-            RATE,
-            replace(every_effect, reverberation=0, noise=0, codec=0),
-            [],
-            np.random.default_rng(seed),
+            samples, RATE, replace(every_effect, reverberation=0, noise=0, codec=0), [], np.random.default_rng(seed)
         )
         step = 80 * dry.tempo
-        loud = (np.flatnonzero(np.abs(dry.samples) > 0.3 * np.abs(dry.samples).max())[[0, -1]] / step).astype(
-            int
-        )
+        loud = (np.flatnonzero(np.abs(dry.samples) > 0.3 * np.abs(dry.samples).max())[[0, -1]] / step).astype(int)
         assert dry.original_samples(1000, 80)[loud] / RATE == pytest.approx([start, end], abs=0.03)
 
 
 def test_the_telephone_band_passes_the_middle_alone(rng):
     gains = effects.telephone_band(effects.filter_frequencies(RATE), rng)
-    tones = [
-        np.sin(2 * np.pi * hertz * np.arange(RATE) / RATE).astype(np.float32) for hertz in (80, 1000, 3950)
-    ]
+    tones = [np.sin(2 * np.pi * hertz * np.arange(RATE) / RATE).astype(np.float32) for hertz in (80, 1000, 3950)]
     assert [round(effects.filtered(tone, gains=gains).std() / tone.std()) for tone in tones] == [0, 1, 0]
 
 

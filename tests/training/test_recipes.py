@@ -16,10 +16,7 @@ SYSTEMS = [
     ("mfcc-tied", {"codewords": 32}),
     ("lpc-vq", {"deleted_interpolation": True, "convergence": "distance"}),
     ("lpc-gmm", {"covariance": "full", "mixtures": 1, "skips": True}),
-    (
-        "lpc-gmm",
-        {"front_end.order": 10, "front_end.rate": 6667, "front_end.energy": False, "tied_covariance": True},
-    ),
+    ("lpc-gmm", {"front_end.order": 10, "front_end.rate": 6667, "front_end.energy": False, "tied_covariance": True}),
     ("lpc-connected", {"models_per_word": 3, "mixtures": 2}),
     ("lpc-connected", {"tied_states": 12, "silence_topology": "parallel", "silence_states": 6}),
     *(
@@ -96,9 +93,7 @@ def test_other_speech_trains_the_filler(toy, rng):
     assert model.words == ("blue", "red")
     samples, _ = toy_speech.say(["green", "red", "white", "blue"], rng)
     assert recognizer.recognize(samples, rate=toy_speech.RATE, model=model).text == "red blue"
-    assert (
-        recognizer.recognize(toy_speech.say(["white"], rng)[0], rate=toy_speech.RATE, model=model).text == ""
-    )
+    assert recognizer.recognize(toy_speech.say(["white"], rng)[0], rate=toy_speech.RATE, model=model).text == ""
 
 
 def test_a_typed_zero_is_zero_or_oh_as_it_sounds(toy, tmp_path):
@@ -124,17 +119,17 @@ def test_bundled_recipes_load(name):
 
 def test_the_lpc_recipes_have_the_papers_values():
     recipe = load_recipe("lpc-connected")
-    assert (
-        recipe.energy_weight,
-        recipe.decoding.word_duration_weight,
-        recipe.decoding.state_duration_weight,
-    ) == (0.375, 3, 0.75)
-    assert (
-        recipe.front_end.frame_ms,
-        recipe.front_end.hop_ms,
-        recipe.front_end.order,
-        recipe.front_end.cepstra,
-    ) == (45, 15, 8, 12)
+    assert (recipe.energy_weight, recipe.decoding.word_duration_weight, recipe.decoding.state_duration_weight) == (
+        0.375,
+        3,
+        0.75,
+    )
+    assert (recipe.front_end.frame_ms, recipe.front_end.hop_ms, recipe.front_end.order, recipe.front_end.cepstra) == (
+        45,
+        15,
+        8,
+        12,
+    )
     assert load_recipe("lpc-vq").codewords == 64
 
 

@@ -29,15 +29,11 @@ def folder_corpus(root, takes):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize(
-    "recipe", [None, "lpc-vq", "lpc-gmm", "lpc-ar", "mfcc-gmm", "mfcc-tied", "lpc-dtw-vq"]
-)
+@pytest.mark.parametrize("recipe", [None, "lpc-vq", "lpc-gmm", "lpc-ar", "mfcc-gmm", "mfcc-tied", "lpc-dtw-vq"])
 @pytest.mark.parametrize("with_speech", [False, True])
 def test_digital_silence_a_constant_and_single_takes_give_no_nan(recipe, with_speech, tmp_path, rng):
     speech = toy_speech.say(["red"], rng)[0]
-    takes = {"silent": np.zeros(6000), "constant": np.full(6000, 0.5)} | (
-        {"red": speech} if with_speech else {}
-    )
+    takes = {"silent": np.zeros(6000), "constant": np.full(6000, 0.5)} | ({"red": speech} if with_speech else {})
     saved(recognizer.train(folder_corpus(tmp_path / "corpus", takes), recipe), tmp_path)
     model = recognizer.load_model(tmp_path / "m.model")  # which refuses any number that isn't finite
     assert np.isfinite(model.emission.scores(model.front_end.features(speech))).all()
@@ -69,9 +65,7 @@ def test_the_seed_alone_decides_the_model_however_many_jobs(toy, tmp_path):
 
 
 def test_jobs_give_the_same_report(toy, toy_model):
-    one, two = (
-        recognizer.evaluate(recognizer.Recognizer(toy_model), toy.test_strings, jobs=jobs) for jobs in (1, 2)
-    )
+    one, two = (recognizer.evaluate(recognizer.Recognizer(toy_model), toy.test_strings, jobs=jobs) for jobs in (1, 2))
     assert one.outcomes == two.outcomes
 
 
@@ -118,14 +112,7 @@ def cluster(tmp_path):
     from distributed import LocalCluster
 
     with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None, processes=True) as local:
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            local.scheduler_address,
-            "--host",
-            "127.0.0.1",
-        ]
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address, "--host", "127.0.0.1"]
         command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--local-directory", str(tmp_path)]
         processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
         try:

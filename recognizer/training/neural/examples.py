@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from recognizer.hmm.word_models import FILLER
 from recognizer.training.augmentation import background, splice, vary
 from recognizer.training.neural.labelling import IGNORED, SILENCE_COLUMN, Recording, Token
 from recognizer.training.recipe import Recipe
+
+T = TypeVar("T")
 
 GAP_FRAMES = 8  # between examples on a tape: as far as any one layer reaches
 
@@ -47,11 +49,11 @@ class Tape(NamedTuple):
     examples: list[tuple[int, int, Said]]  # where each lies, and its words
 
 
-class _Urn:
+class _Urn(Generic[T]):
     """Weighted draws in which synthetic speakers together get no more than their share."""
 
     def __init__(
-        self, items: list, weights: Sequence[float], speakers: Sequence[str], synthetic_share: float
+        self, items: list[T], weights: Sequence[float], speakers: Sequence[str], synthetic_share: float
     ) -> None:
         chances = np.array(weights, float)
         synthetic = np.array([speaker.startswith(SYNTHETIC) for speaker in speakers], bool)
@@ -60,7 +62,7 @@ class _Urn:
             chances[~synthetic] *= (1 - synthetic_share) / chances[~synthetic].sum()
         self.items, self._cumulative = items, np.cumsum(chances)
 
-    def draw(self, rng: np.random.Generator):  # type: ignore[no-untyped-def]  # noqa: ANN202
+    def draw(self, rng: np.random.Generator) -> T:
         return self.items[int(np.searchsorted(self._cumulative, rng.random() * self._cumulative[-1]))]
 
 
@@ -75,8 +77,7 @@ class Examples:
         self.corpus_frames = sum(len(recording.samples) for recording in recordings) // analysis.frame_step
 
         is_pure = [
-            len(r.tokens) == len(r.utterance.words)
-            and all(t.word != FILLER and not t.borrowed for t in r.tokens)
+            len(r.tokens) == len(r.utterance.words) and all(t.word != FILLER and not t.borrowed for t in r.tokens)
             for r in recordings
         ]
         self._pure, self._mixed = (
@@ -98,9 +99,7 @@ class Examples:
         """Openings that recur, such as a town's postcode, are drawn less, so that the network doesn't expect them."""
         openings = Counter(recording.utterance.words[:3] for recording in recordings)
         power = {1: -0.25, 2: -0.5, 3: -0.8}
-        weights = [
-            openings[words] ** power[len(words)] for words in (r.utterance.words[:3] for r in recordings)
-        ]
+        weights = [openings[words] ** power[len(words)] for words in (r.utterance.words[:3] for r in recordings)]
         return _Urn(recordings, weights, [r.utterance.speaker for r in recordings], self._synthetic_share)
 
     def _token_urns(self, tokens: list[tuple[Recording, Token]]) -> tuple[_Urn, dict[str, _Urn]]:
@@ -111,16 +110,13 @@ class Examples:
         for word, speaker in keys:
             totals[word, speaker.startswith(SYNTHETIC)] += takes[word, speaker] ** -0.5
         weights = [
-            takes[word, speaker] ** -0.5 / totals[word, speaker.startswith(SYNTHETIC)] ** 0.8
-            for word, speaker in keys
+            takes[word, speaker] ** -0.5 / totals[word, speaker.startswith(SYNTHETIC)] ** 0.8 for word, speaker in keys
         ]
         own: dict[str, list[int]] = defaultdict(list)
         for index, (_, speaker) in enumerate(keys):
             own[speaker].append(index)
         by_speaker = {
-            speaker: _Urn(
-                [tokens[index] for index in indices], [weights[index] for index in indices], [], 0.0
-            )
+            speaker: _Urn([tokens[index] for index in indices], [weights[index] for index in indices], [], 0.0)
             for speaker, indices in own.items()
         }
         return _Urn(tokens, weights, [speaker for _, speaker in keys], self._synthetic_share), by_speaker
@@ -135,9 +131,7 @@ class Examples:
             ):
                 tone = recording.samples[: (lead - _MOST_MARGIN_FRAMES) * self._hop]
                 if tone.any() and not recording.utterance.speaker.startswith(SYNTHETIC):
-                    tones[recording.utterance.speaker] = np.concatenate(
-                        [tone, tone[::-1]]
-                    )  # loops with no click
+                    tones[recording.utterance.speaker] = np.concatenate([tone, tone[::-1]])  # loops with no click
         return list(tones.values())[:: max(len(tones) // count, 1)]
 
     def tape(self, frames: int, rng: np.random.Generator) -> Tape:
@@ -193,15 +187,15 @@ class Examples:
 
     def _string(self, rng: np.random.Generator) -> _Example:
         if self._others.items and rng.random() < _LONE_FILLER:
-            return self._cut(*self._others.draw(rng), rng)
+            return self._cut(self._others.draw(rng), rng)
         chosen = [self._words.draw(rng)]
         speaker = chosen[0][0].utterance.speaker
         own = rng.random() < _SAME_SPEAKER and len(self._words_by_speaker[speaker].items) > 2
         words = self._words_by_speaker[speaker] if own else self._words
         others = self._others_by_speaker.get(speaker, self._others)
-        for _ in range(max(rng.integers(-1, _MOST_WORDS), 0)):
+        for _ in range(rng.integers(-1, _MOST_WORDS)):
             chosen.append((others if others.items and rng.random() < _FILLER_IN_STRINGS else words).draw(rng))
-        pieces = [self._cut(*chosen[index], rng) for index in rng.permutation(len(chosen))]
+        pieces = [self._cut(chosen[index], rng) for index in rng.permutation(len(chosen))]
         samples, starts = splice([piece.values for piece in pieces], self._analysis.rate, rng)
         labels = np.full((len(samples) // self._hop + 1, 2), SILENCE_COLUMN)
         for start, piece in zip(starts, pieces, strict=True):
@@ -209,23 +203,22 @@ class Examples:
             labels[first : first + len(piece.labels)] = piece.labels
         return _Example(samples, labels, [choices for piece in pieces for choices in piece.said])
 
-    def _cut(self, recording: Recording, token: Token, rng: np.random.Generator) -> _Example:
+    def _cut(self, source: tuple[Recording, Token], rng: np.random.Generator) -> _Example:
         """A word with a little of any silence beside it, where its faintest sounds may lie."""
+        recording, token = source
         sounding = np.ones(len(recording.labels) + 2, bool)
         sounding[1:-1] = recording.labels[:, 0] != SILENCE_COLUMN
         before, after = (rng.random(2) ** 2 * _MOST_MARGIN_FRAMES).astype(int)
         start = token.start - min(before, sounding[token.start :: -1].argmax())
         end = token.end + min(after, sounding[token.end + 1 :].argmax())
         said: Said = [] if token.word == FILLER else [(token.word,)]
-        return _Example(
-            recording.samples[start * self._hop : end * self._hop], recording.labels[start:end], said
-        )
+        return _Example(recording.samples[start * self._hop : end * self._hop], recording.labels[start:end], said)
 
 
 def _masked(features: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Hides a few neighbouring bands, so that the network leans on no single formant."""
     bands = features.shape[1] // PLANES
-    for _ in range(max(rng.integers(-1, 3), 0)):
+    for _ in range(rng.integers(-1, 3)):
         width = rng.integers(1, bands // 6 + 2)
         first = rng.integers(bands - width + 1)
         hidden = features.reshape(len(features), bands, PLANES)[:, first : first + width]

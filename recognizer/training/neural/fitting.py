@@ -51,12 +51,12 @@ def fit_network(
         frame_loss, sequence_loss = total / steps
         losses.append(frame_loss)
         run.progress.note(
-            f"Network epoch {epoch + 1} of {plan.epochs}: frame loss {frame_loss:.4f}, sequence loss {sequence_loss:.4f}"
+            f"Network epoch {epoch + 1} of {plan.epochs}: "
+            f"frame loss {frame_loss:.4f}, sequence loss {sequence_loss:.4f}"
         )
         run.checkpoint.save("network", _state(network, optimisers) | {"losses": np.array(losses)})
     history = [
-        {"stage": "Network", "pass": epoch, "per_frame": round(-loss, 6)}
-        for epoch, loss in enumerate(losses, 1)
+        {"stage": "Network", "pass": epoch, "per_frame": round(-loss, 6)} for epoch, loss in enumerate(losses, 1)
     ]
     return Neural(*network.export(), plan.acoustic_scale), history
 
@@ -83,9 +83,7 @@ def _backpropagate(
     with torch.autocast("cpu", torch.bfloat16, enabled=_has_bfloat16()):
         logits, phone_logits = network(torch.from_numpy(tape.features), present)
     frame_loss, phone_loss = (
-        cross_entropy(
-            output, targets, ignore_index=IGNORED, reduction="sum", label_smoothing=_LABEL_SMOOTHING
-        )
+        cross_entropy(output, targets, ignore_index=IGNORED, reduction="sum", label_smoothing=_LABEL_SMOOTHING)
         for output, targets in zip((logits, phone_logits), torch.from_numpy(tape.labels).T, strict=True)
     )
     loss, sequence_loss = frame_loss + plan.phone_weight * phone_loss, 0.0
@@ -99,7 +97,7 @@ def _backpropagate(
 
 def _has_bfloat16() -> bool:
     """Where the processor has it, it more than doubles the speed; where it is emulated, it halves it."""
-    capabilities = getattr(torch.cpu, "get_capabilities", dict)()
+    capabilities: dict = getattr(torch.cpu, "get_capabilities", dict)()
     return bool(capabilities.get("avx512_bf16") or capabilities.get("amx_bf16"))
 
 
@@ -117,10 +115,7 @@ def _optimisers(network: TorchNetwork, plan: NetworkPlan) -> list[torch.optim.Op
 def _log_priors(examples: Examples, columns: int, seed: int) -> np.ndarray:
     rng = np.random.default_rng(seed)
     targets = np.concatenate([examples.tape(_TAPE_FRAMES, rng).labels[:, 0] for _ in range(_PRIOR_TAPES)])
-    counts = (
-        np.bincount(targets[targets != IGNORED], minlength=columns)
-        + _LABEL_SMOOTHING * len(targets) / columns
-    )
+    counts = np.bincount(targets[targets != IGNORED], minlength=columns) + _LABEL_SMOOTHING * len(targets) / columns
     return np.log(counts / counts.sum()).astype(np.float32)
 
 

@@ -55,9 +55,7 @@ def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tup
             if index not in places:
                 places[index], unit = len(units), teacher.units[index]
                 durations = unit.durations if teacher.relative_durations else _at_lower_rate(unit.durations)
-                units.append(
-                    replace(left_right(unit.name, columns[unit.columns], skips=True), durations=durations)
-                )
+                units.append(replace(left_right(unit.name, columns[unit.columns], skips=True), durations=durations))
         mean = model.mean_frames / STACKED_FRAMES
         deviation = float(np.hypot(model.deviation_frames / STACKED_FRAMES, _TEMPO_SPREAD * mean))
         models.append(WordModel(model.word, tuple(places[index] for index in model.units), mean, deviation))
@@ -96,9 +94,7 @@ def label_recordings(
         labels[:, 0] = columns[path]
         if number in phones:
             labels[:, 1] = phone_labels[phones[number]]
-        written = [
-            token for token, slot in zip(utterance.words, take.transcript, strict=True) if slot != (FILLER,)
-        ]
+        written = [token for token, slot in zip(utterance.words, take.transcript, strict=True) if slot != (FILLER,)]
         tokens = []
         for token, (model, start, end) in zip(written, spans, strict=True):
             word = teacher.hmms.models[model].word
@@ -107,9 +103,7 @@ def label_recordings(
             if word not in words:  # its phones may be shared with the vocabulary's words
                 labels[start:end, 0] = filler_column
             tokens[-1] = _trimmed(tokens[-1], labels)
-        recordings.append(
-            Recording(utterance, load_samples(utterance, teacher.passes.front_end.rate), labels, tokens)
-        )
+        recordings.append(Recording(utterance, load_samples(utterance, teacher.passes.front_end.rate), labels, tokens))
     return recordings
 
 

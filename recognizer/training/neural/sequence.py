@@ -41,6 +41,4 @@ class SequenceCriterion:
 
     def _graph(self, said: Said) -> Graph:
         arcs = [Arc(place, place + 1, word) for place, choices in enumerate(said) for word in choices]
-        return compile_grammar(
-            Grammar(len(said) + 1, tuple(arcs), {len(said): 0.0}), self._hmms, self._hmms.pauses
-        )
+        return compile_grammar(Grammar(len(said) + 1, tuple(arcs), {len(said): 0.0}), self._hmms, self._hmms.pauses)

@@ -28,9 +28,7 @@ class TorchNetwork(nn.Module):
         self.norms = nn.ModuleList(nn.BatchNorm1d(width) for _ in sizes)
         self.output = nn.Linear(width, columns)
         self.phone_output = nn.Linear(width, phones)
-        self.log_priors = nn.Parameter(
-            torch.zeros(columns)
-        )  # counted at first, then tuned by sequence training
+        self.log_priors = nn.Parameter(torch.zeros(columns))  # counted at first, then tuned by sequence training
 
     def forward(self, features: torch.Tensor, present: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         """Logits for the emission columns and for the phones.
@@ -53,9 +51,7 @@ class TorchNetwork(nn.Module):
     def _dropped(self, mask: torch.Tensor, width: int) -> torch.Tensor:
         if not self.training:
             return mask
-        kept = (torch.rand(-(-len(mask) // _DROPOUT_FRAMES), width) > _DROPOUT).to(mask.dtype) / (
-            1 - _DROPOUT
-        )
+        kept = (torch.rand(-(-len(mask) // _DROPOUT_FRAMES), width) > _DROPOUT).to(mask.dtype) / (1 - _DROPOUT)
         return kept.repeat_interleave(_DROPOUT_FRAMES, dim=0)[: len(mask)] * mask
 
     def export(self) -> tuple[Network, Layer, np.ndarray]:
@@ -73,9 +69,10 @@ class TorchNetwork(nn.Module):
 
 
 def _folded(weights: torch.Tensor, norm: nn.Module, taps: tuple[int, ...]) -> Layer:
-    assert isinstance(norm, nn.BatchNorm1d | nn.BatchNorm2d) and norm.running_var is not None
-    scale = norm.weight / torch.sqrt(norm.running_var + norm.eps)
-    return Layer(_rounded(weights * scale), _array(norm.bias - scale * norm.running_mean), taps)
+    assert isinstance(norm, nn.BatchNorm1d | nn.BatchNorm2d)
+    mean, variance = norm.get_buffer("running_mean"), norm.get_buffer("running_var")
+    scale = norm.weight / torch.sqrt(variance + norm.eps)
+    return Layer(_rounded(weights * scale), _array(norm.bias - scale * mean), taps)
 
 
 def _array(tensor: torch.Tensor) -> np.ndarray:

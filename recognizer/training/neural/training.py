@@ -51,21 +51,13 @@ def prepare_lessons(
     spelled = {word: lexicon[word] for word in sorted(words_said(speech) | set(words)) if word in lexicon}
     whole_words = words if recipe.units == "words" else []
     others = {
-        word: spellings
-        for word, spellings in spelled.items()
-        if word not in whole_words and word not in borrowed
+        word: spellings for word, spellings in spelled.items() if word not in whole_words and word not in borrowed
     }
     teacher = train_hmms(run, speech, gaussian, front_end, whole_words, others)
     phone_teacher = None
     if spelled and recipe.network.phone_weight:
         monophones = replace(
-            gaussian,
-            units="phones",
-            states=PHONE_STATES,
-            state_ms=0.0,
-            tied_states=0,
-            models_per_word=1,
-            skips=False,
+            gaussian, units="phones", states=PHONE_STATES, state_ms=0.0, tied_states=0, models_per_word=1, skips=False
         )
         phone_teacher = train_hmms(run, speech, monophones, front_end, [], spelled)
     filler = any((FILLER,) in transcript_of(utterance.words, words, borrowed) for utterance in speech)

@@ -1,0 +1,239 @@
+"""Speed beside the peers, measured in turn in one run, on one core with BLAS held to one thread."""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import OH_IS_ZERO, load_set, publish, score_each, share, standard_split, table, word_errors
+from hmmlearn.hmm import GMMHMM
+from peers import MODELS, RATE, PocketSphinx
+from processes import run_measured
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from recognizer import Recognizer, train
+from recognizer.audio.resampling import Resampler
+from recognizer.corpus.loading import load_samples
+from recognizer.emissions.gaussian import GaussianMixtures
+from recognizer.emissions.neural import Neural
+from recognizer.engine import decoder_of
+from recognizer.evaluation.scoring import align_words, count_errors
+from recognizer.features.front_end import FrontEnd
+from recognizer.kernel import prefer_compiled
+from recognizer.model import Model
+from recognizer.progress import Progress
+from recognizer.search.searcher import Searcher
+from recognizer.training.hmm_training import train_hmms
+from recognizer.training.passes import Run
+from recognizer.training.recipe import load_recipe
+from recognizer.training.vocabulary import choose_words
+from recognizer.workers import open_workers
+
+ROOT = Path(__file__).parent.parent
+ROUNDS = 3
+PEER_PENALTY = 1e-4
+
+
+def medians(contenders: Mapping[str, Callable[[], Any]]) -> dict[str, tuple[float, Any]]:
+    """Each one's median seconds and last result. They take turns, so a busy spell slows all alike."""
+    seconds: dict[str, list[float]] = {name: [] for name in contenders}
+    results = {}
+    for _ in range(ROUNDS):
+        for name, work in contenders.items():
+            started = time.perf_counter()
+            results[name] = work()
+            seconds[name].append(time.perf_counter() - started)
+    return {name: (statistics.median(seconds[name]), results[name]) for name in contenders}
+
+
+def our_engines() -> dict[str, Recognizer]:
+    digits = [utterance for utterance in load_set("an4-digits") if "an4test" not in str(utterance.path)]
+    return {
+        "`digits`": Recognizer("digits"),
+        "`digits-lpc`": Recognizer("digits-lpc"),
+        "`mfcc-gmm`": Recognizer(train(digits, "mfcc-gmm")),
+    }
+
+
+def recognition() -> str:
+    corpus = load_set("an4-digits")
+    audio = [(load_samples(utterance, RATE) * 32768).astype(np.int16) for utterance in corpus]
+    contenders: dict[str, Callable[[], list[str]]] = {}
+    for model in MODELS:
+        peer = PocketSphinx(model, PEER_PENALTY)
+        contenders[f"PocketSphinx {model}"] = lambda peer=peer: [peer.recognize(samples.tobytes()) for samples in audio]  # type: ignore[misc]
+    for name, engine in our_engines().items():
+        contenders[name] = lambda engine=engine: [engine.recognize(samples, rate=RATE).text for samples in audio]  # type: ignore[misc]
+        contenders[name]()  # compiles the kernels
+    timed = medians(contenders)
+    fastest_peer = min(timed[f"PocketSphinx {model}"][0] for model in MODELS)
+    rows = []
+    for name, (seconds, heard) in timed.items():
+        pairs = [align_words(utterance.text, text, OH_IS_ZERO) for utterance, text in zip(corpus, heard, strict=True)]
+        unheard = [
+            alignment for utterance, alignment in zip(corpus, pairs, strict=True) if "an4test" in str(utterance.path)
+        ]
+        speed = sum(map(len, audio)) / RATE / seconds
+        rows.append(
+            (
+                name,
+                f"{speed:.0f}",
+                f"{fastest_peer / seconds:.1f}",
+                word_errors(count_errors(pairs)),
+                word_errors(count_errors(unheard)),
+            )
+        )
+    return table(
+        ("Recognizer", "Times real time", "Against the faster peer", "Word error, all", "Word error, test speakers"),
+        rows,
+    )
+
+
+def stages() -> str:
+    audio = [load_samples(utterance, RATE) for utterance in load_set("an4-digits")]
+    audio_seconds = sum(map(len, audio)) / RATE
+    square, block = np.ones((1024, 1024), np.float32), np.ones((256, 256), np.float32)
+    flops = 2 * 1024**3 / min(timeit.repeat(lambda: square @ square, number=1, repeat=9))
+    transform_seconds = min(timeit.repeat(lambda: np.fft.rfft(block, norm="ortho"), number=1, repeat=99)) / 256
+    rows = []
+    for name, engine in our_engines().items():
+        seconds, frames = _stage_seconds(engine, audio)
+        model = engine.model
+        analysed = frames * model.front_end.analysis.frame_step / model.front_end.analysis.hop
+        limits = (
+            analysed * transform_seconds,
+            frames * 2 * _multiplications(model) / flops,
+            frames * _pass_seconds(engine, audio[0]),
+        )
+        cells = [
+            f"{1e6 * own / audio_seconds:.0f} ({own / limit:.1f} times)"
+            for own, limit in zip(seconds[1:], limits, strict=True)
+        ]
+        rows.append((name, f"{1e6 * seconds[0] / audio_seconds:.0f}", *cells))
+    kernel = next(library.get("architecture", "?") for library in threadpool_info() if library["user_api"] == "blas")
+    header = "Model", "Resampling", "Features", "Emissions", "Search and confidence"
+    return f"{table(header, rows)}\n\nMatrix products ran at {flops / 1e9:.0f} GFLOP/s, with {kernel} kernels."
+
+
+def _stage_seconds(engine: Recognizer, audio: list[np.ndarray]) -> tuple[np.ndarray, int]:
+    model, rounds, frames = engine.model, np.zeros((1 + ROUNDS, 4)), 0
+    steps: list[Callable[[Any], Any]] = [
+        lambda samples: Resampler(RATE, model.front_end.rate)(samples, last=True),
+        model.front_end.features,
+        model.emission.scores,
+        decoder_of(engine).weigh,
+    ]
+    for totals in rounds:
+        frames = 0
+        for value in audio:
+            for place, step in enumerate(steps):
+                frames += len(value) if step is steps[-1] else 0
+                started = time.perf_counter()
+                value = step(value)
+                totals[place] += time.perf_counter() - started
+    return np.median(rounds[1:], axis=0), frames
+
+
+def _multiplications(model: Model) -> int:
+    """Per frame."""
+    emission = getattr(model.emission, "spectral", model.emission)
+    if isinstance(emission, GaussianMixtures):
+        return 2 * emission.means.size
+    assert isinstance(emission, Neural)
+    network, bands = emission.network, model.front_end.analysis.bands
+    patches = sum(layer.weights.size * (bands >> depth) for depth, layer in enumerate(network.patches, 1))
+    return patches + sum(layer.weights.size for layer in (network.entry, *network.blocks, emission.output))
+
+
+def _pass_seconds(engine: Recognizer, samples: np.ndarray) -> float:
+    """Per frame, of updating every state once with no pruning."""
+    decoder = decoder_of(engine)
+    searcher = Searcher(engine.model.hmms, engine.model.decoding, decoder.task)
+    scores = np.tile(decoder.scores(Resampler(RATE, engine.model.front_end.rate)(samples, last=True)), (10, 1))
+    return min(timeit.repeat(lambda: searcher.token_passing(1e9).feed(scores), number=1, repeat=9)) / len(scores)
+
+
+def process() -> str:
+    demo = ROOT / "scripts" / "demo.wav"
+    commands = {f"Python with PocketSphinx {model}": [ROOT / "eval" / "peers.py", model, demo] for model in MODELS}
+    for model in ("digits", "digits-lpc"):
+        commands[f"`recognizer recognize --model {model}`"] = ["-m", "recognizer", "recognize", demo, "--model", model]
+    with tempfile.TemporaryDirectory() as empty_cache:  # as on the first run after installing
+        rounds = [
+            [run_measured(sys.executable, *command, NUMBA_CACHE_DIR=empty_cache)[1:] for command in commands.values()]
+            for _ in range(15)
+        ]
+    figures = np.median(rounds, axis=0)
+    rows = [
+        (name, f"{seconds:.3f}", f"{seconds / figures[0, 0]:.2f}", f"{memory:.0f}")
+        for name, (seconds, memory) in zip(commands, figures, strict=True)
+    ]
+    return table(("Process", "Seconds", "Against en-us", "Peak MB"), rows)
+
+
+class _Stopwatch(Progress):
+    def __init__(self) -> None:
+        self.marks: list[tuple[str, float]] = []
+
+    def note(self, message: str) -> None:
+        self.marks.append((message, time.perf_counter()))
+
+
+def baum_welch() -> str:
+    splits = standard_split("fsdd")
+    ((training, test),) = splits
+    recipe = load_recipe(
+        "mfcc-gmm", {"states": 8, "state_ms": 0, "mixtures": 4, "baum_welch_passes": 10, "tolerance": 0}
+    )
+    front_end, words, times = FrontEnd(recipe.front_end), choose_words(training, None, None), []
+    for _ in range(ROUNDS):
+        with open_workers() as workers:
+            trained = train_hmms(Run(workers, progress=(watch := _Stopwatch())), training, recipe, front_end, words, {})
+        times.append(watch.marks[-1][1] - watch.marks[-11][1])
+    ours = score_each(
+        [Model(front_end, trained.hmms, trained.emission, recipe.decoding)], splits, length=1, reject=False
+    )
+
+    features = {
+        utterance: front_end.features(load_samples(utterance, front_end.rate)).astype(float)
+        for utterance in training + test
+    }
+    peers, peer_seconds = {}, 0.0
+    for word in words:
+        takes = [features[utterance] for utterance in training if utterance.text == word]
+        peer = GMMHMM(8, 4, n_iter=0, tol=-np.inf, init_params="mcw", random_state=0)
+        peer.startprob_, peer.transmat_ = (np.eye(8)[0], (np.eye(8) + np.eye(8, k=1)) / np.r_[[2] * 7, 1][:, None])
+        peer.fit(np.concatenate(takes), list(map(len, takes)))
+        # Its own k-means start is left out of the timing, as ours is.
+        peer.n_iter = peer.monitor_.n_iter = 10
+        peer._init = lambda *_: None
+        started = time.perf_counter()
+        peer.fit(np.concatenate(takes), list(map(len, takes)))
+        peer_seconds += time.perf_counter() - started
+        if np.isfinite(peer.means_).all() and np.isfinite(peer.transmat_).all():
+            peers[word] = peer
+    wrong = sum(
+        max(peers, key=lambda word: peers[word].score(features[utterance])) != utterance.text for utterance in test
+    )
+    seconds = statistics.median(times)
+    rows = [
+        ("hmmlearn's GMMHMM (one run)", f"{peer_seconds:.1f}", "1", share(wrong, len(test)), len(words) - len(peers)),
+        ("recognizer", f"{seconds:.2f}", f"{peer_seconds / seconds:.0f}", word_errors(ours), 0),
+    ]
+    return table(("Trainer", "Seconds", "Times faster", "Word error on `fsdd-test`", "Models that ended as NaN"), rows)
+
+
+if __name__ == "__main__":
+    prefer_compiled()
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    with threadpool_limits(1):
+        publish(
+            "speed.md", {"recognition": recognition, "stages": stages, "process": process, "baum-welch": baum_welch}
+        )

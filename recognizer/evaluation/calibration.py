@@ -1,0 +1,46 @@
+"""Fits a model's confidence to how often it is right on held-out speech."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import log_expit
+
+from recognizer.corpus.deriving import Made
+from recognizer.decoder import Decoder
+from recognizer.evaluation.scoring import align_words
+from recognizer.model import Model
+from recognizer.search.confidence import Calibration, Evidence, Logistic
+from recognizer.search.task import make_task
+
+_PULL = 0.1  # toward zero weights, which keeps a fit on few errors finite
+
+
+def judge(said: Sequence[str], heard: str) -> tuple[bool, list[bool]]:
+    """Whether the string is right, and each word that was heard. "oh" and "zero" are one digit."""
+    pairs = align_words(" ".join(said), heard, {"oh": "zero"})
+    return all(first == second for first, second in pairs), [first == second for first, second in pairs if second]
+
+
+def calibrated(model: Model, speech: Iterable[Made]) -> Model:
+    """The speech is at the model's rate, and should include some with none of its words."""
+    decoder = Decoder(model, make_task(model.words))
+    strings: list[tuple[Evidence, bool]] = []
+    words: list[tuple[Evidence, bool]] = []
+    for samples, said, _ in speech:
+        weighed = decoder.weigh(decoder.scores(samples))
+        if weighed and weighed.hypotheses[0].words:
+            string_right, words_right = judge(said, " ".join(weighed.hypotheses[0].words))
+            strings.append((weighed.string, string_right))
+            words += zip(weighed.words, words_right, strict=True)
+    return replace(model, calibration=Calibration(fit_logistic(words), fit_logistic(strings)))
+
+
+def fit_logistic(judged: Sequence[tuple[Evidence, bool]]) -> Logistic:
+    inputs = np.array([(*evidence, 1.0) for evidence, _ in judged])
+    signs = np.array([1 if right else -1 for _, right in judged])
+    fitted = minimize(
+        lambda weights: _PULL * weights @ weights - log_expit(signs * (inputs @ weights)).sum(), np.zeros(3)
+    )
+    return Logistic(*fitted.x.round(4).tolist())
