@@ -47,13 +47,23 @@ def open_workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[Worker
                 yield _Local(min(jobs, os.cpu_count() or 1), Path(folder))
 
 
+@functools.cache
+def _prepare_worker() -> None:
+    prefer_compiled()
+    threadpool_limits(1, user_api="blas")
+
+
 def _run(function: Callable[..., R], arguments: tuple, item: Any) -> tuple[R, list[str]]:
     """In a worker process. Its warnings travel back with the result."""
-    prefer_compiled()
+    _prepare_worker()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RecognizerWarning)
         result = function(item, *arguments)
     return result, [str(warning.message) for warning in caught if warning.category is RecognizerWarning]
+
+
+def _make_kept(make: Callable[..., Any], item: Any, arguments: tuple) -> Any:
+    return _run(make, (None, *arguments), item)[0]
 
 
 def _with_warnings_raised(outcome: tuple[R, list[str]]) -> R:
@@ -88,7 +98,7 @@ class _Cluster:
         self.count, self._client = len(client.nthreads()), client
 
     def keep(self, make: Callable[..., Any], items: Sequence[Any], *arguments: Any) -> Iterator[Any]:
-        return iter([self._client.submit(make, item, None, *arguments, pure=False) for item in items])
+        return iter([self._client.submit(_make_kept, make, item, arguments, pure=False) for item in items])
 
     def map(self, function: Callable[..., R], items: Sequence[Any], *arguments: Any) -> Iterator[R]:
         # As a task rather than scattered data, the model can be sent again after a worker's death.

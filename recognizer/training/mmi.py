@@ -13,7 +13,7 @@ from recognizer.search.compiling import compile_grammar, compile_transcript
 from recognizer.search.grammar import word_loop, word_sequence
 from recognizer.training.shards import Shard
 
-_SMOOTHING_FRAMES = 50.0  # of the maximum likelihood estimate, against overfitting
+_SMOOTHING_FRAMES = 50.0  # of the present Gaussian, so that one with few frames hardly moves
 _DAMPING = 2.0
 
 
@@ -55,8 +55,7 @@ def mmi_update(emission: TrainableEmission, statistics: Statistics, floors: Floo
     current = np.concatenate(
         [np.ones_like(own[..., :1]), emission.means, emission.covariances + emission.means**2], axis=2
     )
-    likeliest = (own + current) / (own[..., :1] + 1)
-    difference = own - rival + _SMOOTHING_FRAMES * likeliest
+    difference = own - rival + _SMOOTHING_FRAMES * current
     damping = _DAMPING * rival[..., :1]
     while True:  # more damping wherever half of it would leave a variance negative
         unstable = (_gaussians(difference + damping / 2 * current)[1] <= 0).any(axis=2, keepdims=True)

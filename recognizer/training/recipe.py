@@ -90,6 +90,7 @@ class Recipe:
     convergence: str = one_of("likelihood", "distance")
     tolerance: float = between(0.005, 0, 100)
 
+    wideband: bool = False
     embedding: bool = True  # these two are for the automatic recipe alone
     held_out_check: bool = True
 

@@ -3,15 +3,17 @@
 import dataclasses
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from recognizer import __version__
+from recognizer.audio.reading import open_audio
 from recognizer.corpus.lexicon import read_lexicon
 from recognizer.corpus.reading import Corpus, as_utterances
 from recognizer.corpus.utterance import Utterance
-from recognizer.errors import UsageError, warn
+from recognizer.errors import RecognizerError, UsageError, warn
 from recognizer.features.front_end import FrontEnd
 from recognizer.model import Model
 from recognizer.progress import Progress
@@ -23,6 +25,9 @@ from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
 from recognizer.training.templates import train_templates
 from recognizer.training.vocabulary import choose_words
 from recognizer.workers import Workers, open_workers
+
+_WIDE_RATE, _WIDE_HIGH_HZ = 16000, 7000.0
+_PROBED_FILES = 200
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,9 @@ def train_model(
 ) -> Model:
     """A run that finds the `checkpoint` folder of an interrupted one, with the same inputs, goes on from there."""
     recipe = request.load_recipe()
+    if recipe.wideband and recipe.front_end.rate < _WIDE_RATE and _is_wideband(corpus):
+        recipe = replace(recipe, front_end=replace(recipe.front_end, rate=_WIDE_RATE, high_hz=_WIDE_HIGH_HZ))
+        progress.note(f"The recordings allow it, so the model works at {_WIDE_RATE} Hz (see the recipe key wideband).")
     lexicon = read_lexicon(Path(recipe.lexicon)) if recipe.lexicon else {}
     words = choose_words(corpus, request.words, None if recipe.units == "words" else lexicon)
     fingerprint = (
@@ -98,6 +106,15 @@ def train_model(
         "trained_by": f"recognizer {__version__}",
     }
     return replace(model, recipe=_recorded(recipe), notes=notes | model.notes)
+
+
+def _is_wideband(corpus: Sequence[Utterance]) -> bool:
+    """By an even sample of the files' rates. One that can't be read is reported later."""
+    for utterance in corpus[:: max(len(corpus) // _PROBED_FILES, 1)]:
+        with suppress(RecognizerError), open_audio(utterance.path) as audio:
+            if audio.rate < _WIDE_RATE:
+                return False
+    return True
 
 
 def _recorded(recipe: Recipe) -> dict[str, Any]:
