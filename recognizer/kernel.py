@@ -13,7 +13,7 @@ from typing import Any, ParamSpec, TypeVar
 P = ParamSpec("P")
 R = TypeVar("R")
 
-PLAIN_SECONDS = 0.6  # about what switching costs when the compiled code is cached
+PLAIN_SECONDS = 1.5  # between what switching costs with the compiled code cached, and without
 
 _lock = threading.Lock()
 _unregistered_helpers: list[Callable] = []

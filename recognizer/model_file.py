@@ -18,7 +18,7 @@ from recognizer.emissions.background import WithBackground
 from recognizer.emissions.discrete import Discrete
 from recognizer.emissions.energy import WithEnergy
 from recognizer.emissions.gaussian import GaussianMixtures
-from recognizer.emissions.neural import Neural
+from recognizer.emissions.neural import Neural, PhoneEvidence
 from recognizer.emissions.templates import Templates
 from recognizer.emissions.tied import TiedMixtures
 from recognizer.errors import RecognizerError
@@ -48,6 +48,7 @@ _CLASSES: dict[str, type] = {
     "logistic": Logistic,
     "network": Network,
     "neural": Neural,
+    "phone-evidence": PhoneEvidence,
     "templates": Templates,
     "tied": TiedMixtures,
     "unit": Unit,

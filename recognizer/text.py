@@ -34,7 +34,7 @@ _CODE_PAGES = [
 _NOT_SPEECH = re.compile(
     r"</?s>|<(?:sil|unk|noise|silence|filler)>|\[(?:noise|silence|laughter)\]|\+\+\w+\+\+", re.IGNORECASE
 )
-_SEPARATORS = re.compile(r"[\s,;、，。]+")
+_SEPARATORS = re.compile(r"[\s\0,;、，。]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad")) | {ord("’"): "'"}
 
 
@@ -50,7 +50,8 @@ def read_text(path: Path, largest: int = LARGEST_TEXT_BYTES) -> str:
     try:
         text = data.decode(_encoding(data, path))
     except UnicodeDecodeError as error:
-        raise RecognizerError(f"{path}: byte {error.start} isn't valid text. Save the file as UTF-8.") from error
+        line = data.count(b"\n", 0, error.start) + 1
+        raise RecognizerError(f"{path}, line {line}: a byte there isn't valid text. Retype the line.") from error
     if "\0" in text.rstrip("\0"):
         raise RecognizerError(f"{path}: not a text file. Check the path, or save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\0\x1a")
@@ -68,10 +69,17 @@ def _encoding(data: bytes, path: Path) -> str:
     except UnicodeDecodeError:
         if b"\0" in data:
             return "latin-1"  # refused as binary by the caller
+        if _is_mostly_utf8(data):
+            return "utf-8"  # so that the caller names the stray byte
         encoding = _code_page(data)
         warn(f"{path}: not UTF-8, so it was read as {encoding}. If words look wrong, save it as UTF-8.")
         return encoding
     return "utf-8"
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    unusual = re.sub(r"[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
+    return unusual.count("\ufffd") <= len(unusual) // 2
 
 
 def _code_page(data: bytes) -> str:

@@ -1,25 +1,29 @@
 """Synthetic digit strings in many accents, to widen the voices that the bundled models hear.
 
-usage: synthetic_digits.py SENTENCES OUTPUT_FOLDER
+usage: synthetic_digits.py SENTENCES LEXICON OUTPUT_FOLDER
 
 Each voice also says some of the SENTENCES corpus, so that sounding synthetic is no cue for a digit.
+English voices say short words from the LEXICON too, which shows the filler what is nearly a digit.
 """
 
 import sys
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from recognizer import read_corpus
 from recognizer.corpus.deriving import Made, write_corpus
+from recognizer.corpus.lexicon import Lexicon, read_lexicon
 from recognizer.corpus.synthesis import ENGLISH_ACCENTS, Voice, espeak_voice, flite_voice
 from recognizer.digits import DIGIT_OF
 from recognizer.training.recipe import Recipe
 from recognizer.training.vocabulary import borrowed_words
 
 RATE = 8000
-VOICES, STRINGS, SENTENCES = 240, 4, 2
+VOICES, STRINGS, SENTENCES, WORD_LISTS = 240, 4, 2, 400
 WORDS = list(DIGIT_OF)
 # The English digits as each language would spell them, which its voice then reads with its own accent.
 RESPELLINGS = {
@@ -49,7 +53,28 @@ def choose_voice(rng: np.random.Generator) -> tuple[Voice, list[str]]:
     return espeak_voice([language], rng), RESPELLINGS[language].split()
 
 
-def speech(sentence_corpus: str) -> Iterator[Made]:
+def other_words(lexicon: Lexicon) -> list[str]:
+    """Short words, two or three phones away from a digit. Any nearer might be that digit in some accent."""
+    digits = [" ".join(phones) for word in WORDS for phones in lexicon[word]]
+    short = {
+        word: " ".join(spellings[0])
+        for word, spellings in lexicon.items()
+        if word.isalpha() and len(word) > 2 and 2 <= len(spellings[0]) <= 5
+    }
+    distances = {
+        word: min(Levenshtein.distance(phones.split(), digit.split()) for digit in digits)
+        for word, phones in short.items()
+    }
+    return sorted(
+        {
+            short[word]: word
+            for word in short
+            if distances[word] == 2 or (distances[word] == 3 and zlib.crc32(word.encode()) % 8 == 0)
+        }.values()
+    )
+
+
+def speech(sentence_corpus: str, lexicon: str) -> Iterator[Made]:
     digit_like = {*WORDS, *borrowed_words(Recipe(), WORDS)}
     sentences = [u.words for u in read_corpus(sentence_corpus) if len(u.words) > 3 and not digit_like & set(u.words)]
     rng = np.random.default_rng(0)
@@ -66,7 +91,12 @@ def speech(sentence_corpus: str) -> Iterator[Made]:
             lines.append((" ".join(words), words if spellings is WORDS else tuple(f"garbled-{word}" for word in words)))
         for text, words in lines:
             yield voice.say(text, RATE), words, voice.name
+    others = other_words(read_lexicon(Path(lexicon)))
+    for _ in range(WORD_LISTS):
+        voice = flite_voice(rng) if rng.random() < 0.6 else espeak_voice(ENGLISH_ACCENTS, rng)
+        words = tuple(others[index] for index in rng.integers(len(others), size=5))
+        yield voice.say(", ".join(words), RATE), words, voice.name
 
 
 if __name__ == "__main__":
-    write_corpus(Path(sys.argv[2]), speech(sys.argv[1]), RATE)
+    write_corpus(Path(sys.argv[3]), speech(*sys.argv[1:3]), RATE)

@@ -12,8 +12,11 @@ from recognizer.engine import Recognizer, decoder_of, hear
 from recognizer.errors import RecognizerError, UsageError
 from recognizer.evaluation import formats
 from recognizer.files import write_atomically
+from recognizer.kernel import prefer_compiled
 from recognizer.result import Result
 from recognizer.search.task import Task
+
+_MOST_PLAIN_FILES = 40
 
 
 @click.command("recognize")
@@ -45,6 +48,8 @@ def command(
         raise UsageError("--output DIR goes with --format textgrid, which needs it for more than one input.")
     decoder, audio_format = decoder_of(Recognizer(**options)), AudioOptions(rate, encoding, channel)
     several = len(names) > 1 or names != list(inputs)
+    if len(names) > _MOST_PLAIN_FILES:
+        prefer_compiled()
     status = 0
     for name, utterance_id in zip(names, formats.utterance_ids(names), strict=True):
         try:

@@ -6,6 +6,7 @@ from recognizer.cli.bars import Bars
 from recognizer.cli.messages import note
 from recognizer.cli.options import PATH, check_writable, recipe_options, worker_options
 from recognizer.corpus.reading import read_corpus
+from recognizer.errors import RecognizerError
 from recognizer.training.checkpoint import remove_checkpoint
 from recognizer.training.recipe import parse_setting
 from recognizer.training.train import Request, train_model
@@ -48,6 +49,9 @@ def command(
             model = train_model(corpus, request, workers, Bars(), checkpoint)
     except KeyboardInterrupt:
         note("Interrupted. Run the same command again to go on from the last pass.")
+        raise
+    except RecognizerError:
+        remove_checkpoint(checkpoint)  # the same command would only fail again
         raise
     model.save(output)
     remove_checkpoint(checkpoint)

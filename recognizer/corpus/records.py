@@ -46,6 +46,8 @@ def utterance_of(record: Mapping[str, Any], roles: Mapping[str, str], finder: Au
         raise RecognizerError(
             f"{place}: a spreadsheet turned the digits into {said}. Format the column as text and retype them."
         )
+    if not str(values.get("offset") or "").strip():
+        values["duration"] = None  # it then only describes the file, and may be rounded or stale
     offset, duration, end = (seconds(values.get(role), role, place) for role in ("offset", "duration", "end"))
     if end is not None and duration is None:
         duration = seconds(str(end - (offset or 0.0)), "end less the start", place)
@@ -54,8 +56,7 @@ def utterance_of(record: Mapping[str, Any], roles: Mapping[str, str], finder: Au
         tokenise(said) if "text" in roles else label_words(said),
         str(values.get("speaker") or "").strip(),
         offset or 0.0,
-        # With no offset the duration only describes the file, and may be rounded or stale.
-        (duration or None) if offset is not None else None,
+        duration or None,
     )
 
 

@@ -28,10 +28,15 @@ def _nothing_counted(scores: np.ndarray, bank: Bank, utterances: int) -> Posteri
     return Posteriors(np.zeros(utterances), occupancy, np.zeros(len(bank.column)), np.zeros(len(bank.arc_score)))
 
 
-def forward_backward(scores: np.ndarray, bounds: np.ndarray, bank: Bank, graph: Graph) -> Posteriors:
-    """Utterance u is rows bounds[u] to bounds[u + 1] of the emission scores [T, columns]."""
+def forward_backward(
+    scores: np.ndarray, bounds: np.ndarray, bank: Bank, graph: Graph, beam: float = np.inf
+) -> Posteriors:
+    """Utterance u is rows bounds[u] to bounds[u + 1] of the emission scores [T, columns].
+
+    A `beam` drops states that far behind the frame's best. It suits a loop, where any path can finish.
+    """
     posteriors = _nothing_counted(scores, bank, len(bounds) - 1)
-    _run_all(scores, bounds, bank, graph, *state_shifts(graph, bank.first_state), posteriors)
+    _run_all(scores, bounds, bank, graph, *state_shifts(graph, bank.first_state), beam, posteriors)
     return posteriors
 
 
@@ -59,7 +64,14 @@ def _count_path(states: np.ndarray, entered: np.ndarray, bank: Bank, posteriors:
 
 @kernel
 def _run_all(
-    scores: np.ndarray, bounds: np.ndarray, bank: Bank, graph: Graph, shifts: np.ndarray, size: int, out: Posteriors
+    scores: np.ndarray,
+    bounds: np.ndarray,
+    bank: Bank,
+    graph: Graph,
+    shifts: np.ndarray,
+    size: int,
+    beam: float,
+    out: Posteriors,
 ) -> None:
     node_count = len(graph.final)
     for utterance in range(len(bounds) - 1):
@@ -67,7 +79,7 @@ def _run_all(
         # Row t holds the variables after t frames.
         alpha = np.full((end - first + 1, size), -np.inf)
         node_alpha = np.full((end - first + 1, node_count), -np.inf)
-        total = _forward(scores[first:end], bank, graph, shifts, alpha, node_alpha)
+        total = _forward(scores[first:end], bank, graph, shifts, alpha, node_alpha, beam)
         out.likelihoods[utterance] = total
         if total == -np.inf:
             continue
@@ -84,11 +96,18 @@ def _run_all(
 
 @helper
 def _forward(
-    scores: np.ndarray, bank: Bank, graph: Graph, shifts: np.ndarray, alpha: np.ndarray, node_alpha: np.ndarray
+    scores: np.ndarray,
+    bank: Bank,
+    graph: Graph,
+    shifts: np.ndarray,
+    alpha: np.ndarray,
+    node_alpha: np.ndarray,
+    beam: float,
 ) -> float:
     """Equations (19) to (21)."""
     _spread(graph, node_alpha[0], 0, 0.0)
     for t in range(len(scores)):
+        peak = -np.inf
         for copy in range(len(graph.model)):
             model, shift = graph.model[copy], shifts[copy]
             entering = node_alpha[t, graph.source[copy]] + graph.weight[copy]
@@ -98,7 +117,9 @@ def _forward(
                 for arc in range(bank.first_arc[state], bank.first_arc[state + 1]):
                     total = log_add(total, alpha[t, bank.arc_source[arc] + shift] + bank.arc_score[arc])
                 total += np.float64(scores[t, bank.column[state]])
-                alpha[t + 1, state + shift] = total
+                if total < peak - beam:
+                    continue
+                alpha[t + 1, state + shift], peak = total, max(peak, total)
                 leaving = log_add(leaving, total + bank.leave[state])
             _spread(graph, node_alpha[t + 1], graph.target[copy], leaving)
     total = -np.inf

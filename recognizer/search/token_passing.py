@@ -7,11 +7,12 @@ import numpy as np
 from recognizer.hmm.graph import Graph, state_shifts
 from recognizer.hmm.viterbi import Tokens, advance, clear
 from recognizer.hmm.word_models import Bank
-from recognizer.kernel import helper, kernel
+from recognizer.kernel import helper, kernel, prefer_compiled
 from recognizer.search.decoding import WordScores, word_score
 from recognizer.search.lattice import NO_MODEL, Endings, Lattice, empty_lattice, offer, with_room
 
 _NOWHERE = -1
+_MOST_PLAIN_STEPS = 200_000
 _EAGERNESS = 0.1  # of the beam: a partial result shows a word while its last sound still lasts
 
 
@@ -39,6 +40,8 @@ class TokenPassing:
         self.peak = 0.0  # the best score of any path, finished or not
 
     def feed(self, scores: np.ndarray) -> None:
+        if len(scores) * len(self._alive) > _MOST_PLAIN_STEPS:  # a kernel can't change form in mid-call
+            prefer_compiled()
         while len(scores):
             self.lattice = with_room(self.lattice, self._used + 2 * len(self._graph.final))
             done, self._used, self.peak = _pass_tokens(

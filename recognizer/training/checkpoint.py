@@ -1,7 +1,6 @@
 """What an interrupted training run leaves behind for the next one."""
 
 import hashlib
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -40,4 +39,4 @@ def remove_checkpoint(folder: Path) -> None:
     for path in folder.glob("*.pass"):
         path.unlink()
     if folder.is_dir() and not any(folder.iterdir()):
-        shutil.rmtree(folder)
+        folder.rmdir()

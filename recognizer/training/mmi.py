@@ -14,6 +14,7 @@ from recognizer.search.grammar import word_loop, word_sequence
 from recognizer.training.shards import Shard
 
 _SMOOTHING_FRAMES = 50.0  # of the present Gaussian, so that one with few frames hardly moves
+_BEAM = 25.0
 _DAMPING = 2.0
 
 
@@ -32,7 +33,7 @@ def accumulate_mmi(
     for batch in shard.batches():
         scores = np.float32(scale) * emission.scores(batch.features)
         right = forward_backward(scores, batch.bounds, bank, compile_transcript(batch.transcript, hmms))
-        every = forward_backward(scores, batch.bounds, bank, rivals)
+        every = forward_backward(scores, batch.bounds, bank, rivals, _BEAM)
         fits = right.likelihoods > -np.inf
         usable = np.repeat(fits, np.diff(batch.bounds))[:, None]
         for statistics, occupancy in [(own, right.occupancy), (rival, every.occupancy * usable)]:

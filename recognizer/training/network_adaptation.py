@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recognizer.emissions.neural import Neural, log_softmax
+from recognizer.emissions.neural import Neural, softmax
 from recognizer.features.network import Layer, rectify
 from recognizer.hmm.word_models import WordModels
 from recognizer.progress import Progress
@@ -21,12 +21,7 @@ _STEP_FRAMES = 1500
 def adapted_network(neural: Neural, hmms: WordModels, aligned: Sequence[Aligned], progress: Progress) -> Neural:
     """Only the layer between the patches and the blocks changes, so all words share whatever is learned."""
     inputs = [neural.network.local_features(each.features) for each in aligned]
-    targets = []
-    for features, columns in aligned:
-        belief = np.exp(log_softmax(neural.output(neural.network.hidden(features))))
-        belief *= _KEPT_BELIEF
-        belief[np.arange(len(columns)), columns] += 1 - _KEPT_BELIEF
-        targets.append(belief)
+    targets = [_targets(neural, each) for each in aligned]
     spoken = sum(int(np.isin(each.columns, hmms.columns_of(hmms.pauses[0]), invert=True).sum()) for each in aligned)
     rate = _LEARNING_RATE * spoken / (spoken + _HALF_TRUST_FRAMES)
 
@@ -44,7 +39,22 @@ def adapted_network(neural: Neural, hmms: WordModels, aligned: Sequence[Aligned]
     return replace(neural, network=replace(neural.network, entry=entry))
 
 
-def entry_gradient(neural: Neural, entry: Layer, local: np.ndarray, targets: np.ndarray) -> np.ndarray:
+def _outputs(neural: Neural) -> list[Layer]:
+    return [neural.output] if neural.phones is None else [neural.output, neural.phones.output]
+
+
+def _targets(neural: Neural, aligned: Aligned) -> list[np.ndarray]:
+    """For each output: mostly what the alignment says, and partly what the network already believed."""
+    hidden = neural.network.hidden(aligned.features)
+    beliefs = [softmax(output(hidden)) for output in _outputs(neural)]
+    told = [np.eye(len(neural.log_priors), dtype=np.float32)[aligned.columns]]
+    if neural.phones is not None:
+        fitting = np.sqrt(beliefs[1]) * neural.phones.ratios.T[aligned.columns]
+        told.append(fitting / fitting.sum(axis=1, keepdims=True))
+    return [_KEPT_BELIEF * belief + (1 - _KEPT_BELIEF) * truth for belief, truth in zip(beliefs, told, strict=True)]
+
+
+def entry_gradient(neural: Neural, entry: Layer, local: np.ndarray, targets: Sequence[np.ndarray]) -> np.ndarray:
     """Backpropagation of the cross-entropy to the entry layer's weights, with its bias as the last row."""
     values = rectify(entry(local))
     active = [values > 0]
@@ -52,7 +62,9 @@ def entry_gradient(neural: Neural, entry: Layer, local: np.ndarray, targets: np.
         added = rectify(block(values))
         active.append(added > 0)
         values += added
-    error = (np.exp(log_softmax(neural.output(values))) - targets) @ neural.output.weights.T
+    error = np.zeros_like(values)
+    for output, target in zip(_outputs(neural), targets, strict=True):
+        error += (softmax(output(values)) - target) @ output.weights.T
     for block, passed in zip(neural.network.blocks[::-1], active[::-1], strict=False):
         # A convolution's transpose reads the mirrored frames, through each tap's transposed weights.
         weights = block.weights.reshape(len(block.taps), -1, len(block.bias)).transpose(0, 2, 1)

@@ -45,6 +45,7 @@ class NetworkPlan:
     epochs: int = between(40, 1, 10000)
     learning_rate: float = between(0.006, 1e-5, 1)
     phone_weight: float = between(0.5, 0, 10)
+    phone_share: float = between(0.6, 0, 1)
     sequence_weight: float = between(5.0, 0, 100)
     boost: float = between(0.1, 0, 10)
     acoustic_scale: float = between(0.5, 0.01, 10)

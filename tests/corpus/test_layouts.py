@@ -167,6 +167,7 @@ def test_a_command_in_wav_scp_is_refused_and_not_run(tmp_path):
         ("m.jsonl", '{"audio_filepath": "a", "text": "", "offset": -1}', "offset"),
         ("m.jsonl", "\n", "empty"),
         ("m.csv", "a.wav,one", "no header row"),
+        ("m.csv", "file,text\na.wav,número é\n".encode() + b"b.wav,\x96", "line 3: a byte"),
         ("m.csv", "file,text\na.wav,four, one", "line 2: more cells"),
         ("m.csv", "file,text\na.wav,4.11111E+15", "spreadsheet"),
         ("m.csv", 'file,text\na.wav,"one\nb.wav,two', "isn't closed"),

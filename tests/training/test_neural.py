@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import recognizer
-from recognizer.emissions.neural import Neural
+from recognizer.emissions.neural import Neural, PhoneEvidence
 from recognizer.hmm.word_models import FILLER
 from recognizer.training.network_adaptation import entry_gradient
 from recognizer.training.neural.examples import GAP_FRAMES, Tape
@@ -30,10 +30,14 @@ def network(torch):
 
 
 def test_numpy_and_torch_give_the_same_scores_even_on_a_tape(torch, network):
+    from recognizer.training.neural.torch_network import exported_output
+
     features, present = torch.randn(100, 88), torch.ones(100)
     features[40 : 40 + GAP_FRAMES] = present[40 : 40 + GAP_FRAMES] = 0
-    theirs = network(features, present)[0].log_softmax(dim=1).detach().numpy()
-    neural = Neural(*network.export(), scale=1.0)
+    words, phones = (logits.softmax(dim=1).detach().numpy() for logits in network(features, present))
+    ratios = (0.1 + torch.rand(3, 7)).numpy()
+    theirs = 0.5 * (0.4 * np.log(words) + 0.6 * np.log(phones @ ratios))
+    neural = Neural(*network.export(), 0.5, PhoneEvidence(exported_output(network.phone_output), ratios, 0.6))
     for rows in (slice(40), slice(40 + GAP_FRAMES, None)):
         np.testing.assert_allclose(neural.scores(features[rows].numpy()), theirs[rows], atol=0.01)
 
@@ -45,7 +49,7 @@ def test_numpy_backpropagation_matches_finite_differences(network, rng):
         np.eye(7, dtype=np.float32)[rng.integers(7, size=30)],
     )
     entry = neural.network.entry
-    gradient = entry_gradient(neural, entry, neural.network.local_features(features), targets)
+    gradient = entry_gradient(neural, entry, neural.network.local_features(features), [targets])
     step, losses = 1e-3 * gradient[:-1] / np.linalg.norm(gradient[:-1]), []
     for move in (step, -2 * step):
         entry.weights[:] += move

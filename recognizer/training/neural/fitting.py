@@ -7,12 +7,12 @@ import numpy as np
 import torch
 from torch.nn.functional import cross_entropy
 
-from recognizer.emissions.neural import Neural
+from recognizer.emissions.neural import Neural, PhoneEvidence
 from recognizer.hmm.word_models import WordModels
 from recognizer.training.neural.examples import Examples, Tape
 from recognizer.training.neural.labelling import IGNORED
 from recognizer.training.neural.sequence import SequenceCriterion
-from recognizer.training.neural.torch_network import TorchNetwork
+from recognizer.training.neural.torch_network import TorchNetwork, exported_output
 from recognizer.training.passes import Run
 from recognizer.training.recipe import NetworkPlan
 
@@ -26,11 +26,11 @@ _PRIOR_TAPES = 20
 
 
 def fit_network(
-    run: Run, examples: Examples, hmms: WordModels, phone_count: int, plan: NetworkPlan
+    run: Run, examples: Examples, hmms: WordModels, phone_ratios: np.ndarray | None, plan: NetworkPlan
 ) -> tuple[Neural, list[dict]]:
     torch.set_num_threads(1)  # the same sums in the same order, however many jobs there are
     torch.manual_seed(run.seed)
-    network = TorchNetwork(plan.bands, plan.width, hmms.column_count, max(phone_count, 1))
+    network = TorchNetwork(plan.bands, plan.width, hmms.column_count, 1 if phone_ratios is None else len(phone_ratios))
     network.log_priors.data = torch.from_numpy(_log_priors(examples, hmms.column_count, run.seed))
     optimisers = _optimisers(network, plan)
     criterion = SequenceCriterion(hmms, plan.boost)
@@ -58,7 +58,12 @@ def fit_network(
     history = [
         {"stage": "Network", "pass": epoch, "per_frame": round(-loss, 6)} for epoch, loss in enumerate(losses, 1)
     ]
-    return Neural(*network.export(), plan.acoustic_scale), history
+    phones = (
+        None
+        if phone_ratios is None
+        else PhoneEvidence(exported_output(network.phone_output), phone_ratios, plan.phone_share)
+    )
+    return Neural(*network.export(), plan.acoustic_scale, phones), history
 
 
 def _tapes(examples: Examples, rng: np.random.Generator, count: int, ahead: bool) -> Iterator[Tape]:

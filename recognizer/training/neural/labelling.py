@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.corpus.loading import load_samples
-from recognizer.corpus.utterance import Utterance
+from recognizer.corpus.utterance import SYNTHETIC, Utterance
 from recognizer.features.front_end import STACKED_FRAMES
 from recognizer.hmm.durations import LONGEST, duration_densities
 from recognizer.hmm.topologies import left_right
@@ -20,6 +20,7 @@ SILENCE_COLUMN = 0
 IGNORED = -1
 _FILLER_STATES = 4  # all tied; they only set the shortest filler
 _SHORTEST_TRIMMED_FRAMES, _TRIM_MARGIN = 15, 3
+_RAREST_PHONE_SHARE = 1e-4
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
@@ -105,6 +106,16 @@ def label_recordings(
             tokens[-1] = _trimmed(tokens[-1], labels)
         recordings.append(Recording(utterance, load_samples(utterance, teacher.passes.front_end.rate), labels, tokens))
     return recordings
+
+
+def phone_ratios(recordings: Sequence[Recording], hmms: WordModels, phones: WordModels) -> np.ndarray:
+    """[P, C] how much likelier each phone state is in each column than overall. Real voices count most."""
+    counts = np.full((phones.column_count, hmms.column_count), 1e-3)
+    for recording in recordings:
+        columns, states = recording.labels[(recording.labels != IGNORED).all(axis=1)].T
+        np.add.at(counts, (states, columns), 0.1 if recording.utterance.speaker.startswith(SYNTHETIC) else 1.0)
+    overall = counts.sum(axis=1, keepdims=True) / counts.sum() + _RAREST_PHONE_SHARE
+    return (counts / counts.sum(axis=0) / overall).astype(np.float32)
 
 
 def _trimmed(token: Token, labels: np.ndarray) -> Token:

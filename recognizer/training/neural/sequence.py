@@ -9,6 +9,8 @@ from recognizer.search.compiling import compile_grammar
 from recognizer.search.grammar import Arc, Grammar, word_loop
 from recognizer.training.neural.examples import Said, Tape
 
+_BEAM = 25.0
+
 
 class SequenceCriterion:
     """Raises the posterior of the words said. Their timing is free, so a poor alignment does no harm here."""
@@ -34,7 +36,7 @@ class SequenceCriterion:
                 continue
             # Rivals get a head start in every frame where they have another word, which asks for a margin.
             boosted = own + self._boost * (1 - np.minimum(right.occupancy @ self._kin, 1))
-            every = forward_backward(boosted, bounds, self._hmms.bank, self._any_string)
+            every = forward_backward(boosted, bounds, self._hmms.bank, self._any_string, _BEAM)
             gradient[start:end] = every.occupancy - right.occupancy
             loss += every.likelihoods[0] - right.likelihoods[0]
         return gradient, float(loss)

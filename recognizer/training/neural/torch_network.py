@@ -64,8 +64,11 @@ class TorchNetwork(nn.Module):
             _folded(linear.weight.T, norm, taps)  # type: ignore[arg-type]
             for linear, norm, taps in zip(self.linears, self.norms, ((0,), *BLOCK_TAPS), strict=True)
         )
-        output = Layer(_rounded(self.output.weight.T), _array(self.output.bias))
-        return Network(patches, entry, tuple(blocks)), output, _array(self.log_priors)
+        return Network(patches, entry, tuple(blocks)), exported_output(self.output), _array(self.log_priors)
+
+
+def exported_output(linear: nn.Linear) -> Layer:
+    return Layer(_rounded(linear.weight.T), _array(linear.bias))
 
 
 def _folded(weights: torch.Tensor, norm: nn.Module, taps: tuple[int, ...]) -> Layer:

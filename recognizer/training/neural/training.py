@@ -16,7 +16,7 @@ from recognizer.hmm.word_models import FILLER, WordModels
 from recognizer.model import Model
 from recognizer.training.hmm_training import train_hmms
 from recognizer.training.neural.examples import Examples
-from recognizer.training.neural.labelling import Recording, label_recordings, network_hmms
+from recognizer.training.neural.labelling import Recording, label_recordings, network_hmms, phone_ratios
 from recognizer.training.passes import Run
 from recognizer.training.recipe import Augmentation, Recipe
 from recognizer.training.vocabulary import PHONE_STATES, borrowed_words, transcript_of, words_said
@@ -26,7 +26,7 @@ class Lessons(NamedTuple):
     hmms: WordModels
     recordings: list[Recording]
     noises: list[np.ndarray]
-    phone_count: int
+    phone_ratios: np.ndarray | None
 
 
 def train_neural(
@@ -73,7 +73,7 @@ def prepare_lessons(
         hmms,
         recordings,
         [noise for noise in noises if len(noise)],
-        phone_teacher.hmms.column_count if phone_teacher else 0,
+        phone_ratios(recordings, hmms, phone_teacher.hmms) if phone_teacher else None,
     )
 
 
@@ -82,7 +82,7 @@ def learn(run: Run, lessons: Lessons, recipe: Recipe) -> Model:
 
     analysis = filterbank_analysis(recipe)
     examples = Examples(lessons.recordings, lessons.noises, recipe, analysis)
-    emission, history = fit_network(run, examples, lessons.hmms, lessons.phone_count, recipe.network)
+    emission, history = fit_network(run, examples, lessons.hmms, lessons.phone_ratios, recipe.network)
     return Model(FrontEnd(analysis), lessons.hmms, emission, recipe.decoding, notes={"passes": history})
 
 
