@@ -21,5 +21,9 @@ class Utterance:
         return " ".join(self.words)
 
     @property
+    def is_synthetic(self) -> bool:
+        return self.speaker.startswith(SYNTHETIC)
+
+    @property
     def name(self) -> str:
         return f"{self.path} at {self.offset:g} s" if self.offset else str(self.path)

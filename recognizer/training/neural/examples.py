@@ -1,20 +1,16 @@
 """An endless supply of fresh training examples: recordings and spliced strings, each varied anew."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.corpus.utterance import SYNTHETIC
 from recognizer.features.front_end import Analysis
 from recognizer.features.network import PLANES
 from recognizer.hmm.word_models import FILLER
 from recognizer.training.augmentation import background, splice, vary
-from recognizer.training.neural.labelling import IGNORED, SILENCE_COLUMN, Recording, Token
+from recognizer.training.neural.labelling import IGNORED, SILENCE_COLUMN, Recording
+from recognizer.training.neural.sampling import Source, recording_urn, token_urns
 from recognizer.training.recipe import Recipe
-
-T = TypeVar("T")
 
 GAP_FRAMES = 8  # between examples on a tape: as far as any one layer reaches
 
@@ -49,41 +45,18 @@ class Tape(NamedTuple):
     examples: list[tuple[int, int, Said]]  # where each lies, and its words
 
 
-class _Urn(Generic[T]):
-    """Weighted draws in which synthetic speakers together get no more than their share."""
-
-    def __init__(
-        self, items: list[T], weights: Sequence[float], speakers: Sequence[str], synthetic_share: float
-    ) -> None:
-        chances = np.array(weights, float)
-        synthetic = np.array([speaker.startswith(SYNTHETIC) for speaker in speakers], bool)
-        if synthetic.any() and not synthetic.all():
-            chances[synthetic] *= synthetic_share / chances[synthetic].sum()
-            chances[~synthetic] *= (1 - synthetic_share) / chances[~synthetic].sum()
-        self.items, self._cumulative = items, np.cumsum(chances)
-
-    def draw(self, rng: np.random.Generator) -> T:
-        return self.items[int(np.searchsorted(self._cumulative, rng.random() * self._cumulative[-1]))]
-
-
 class Examples:
     def __init__(
         self, recordings: list[Recording], noises: list[np.ndarray], recipe: Recipe, analysis: Analysis
     ) -> None:
         self._plan, self._analysis, self._hop = recipe.augmentation, analysis, analysis.hop
-        self._synthetic_share = recipe.network.synthetic_share
         self._noises = noises
         self._backgrounds = noises + self._room_tones(recordings, max(len(noises), 20))
         self.corpus_frames = sum(len(recording.samples) for recording in recordings) // analysis.frame_step
 
-        is_pure = [
-            len(r.tokens) == len(r.utterance.words) and all(t.word != FILLER and not t.borrowed for t in r.tokens)
-            for r in recordings
-        ]
-        self._pure, self._mixed = (
-            self._recording_urn([r for r, pure in zip(recordings, is_pure, strict=True) if pure == wanted])
-            for wanted in (True, False)
-        )
+        share = recipe.network.synthetic_share
+        self._pure = recording_urn([recording for recording in recordings if recording.is_pure], share)
+        self._mixed = recording_urn([recording for recording in recordings if not recording.is_pure], share)
         words, others = [], []
         for recording in recordings:
             for token in recording.tokens:
@@ -92,45 +65,17 @@ class Examples:
                     others.append((recording, token))
                 elif token.word != FILLER and (not token.borrowed or seconds >= _SHORTEST_BORROWED_SECONDS):
                     words.append((recording, token))
-        self._words, self._words_by_speaker = self._token_urns(words)
-        self._others, self._others_by_speaker = self._token_urns(others)
-
-    def _recording_urn(self, recordings: list[Recording]) -> _Urn:
-        """Openings that recur, such as a town's postcode, are drawn less, so that the network doesn't expect them."""
-        openings = Counter(recording.utterance.words[:3] for recording in recordings)
-        power = {1: -0.25, 2: -0.5, 3: -0.8}
-        weights = [openings[words] ** power[len(words)] for words in (r.utterance.words[:3] for r in recordings)]
-        return _Urn(recordings, weights, [r.utterance.speaker for r in recordings], self._synthetic_share)
-
-    def _token_urns(self, tokens: list[tuple[Recording, Token]]) -> tuple[_Urn, dict[str, _Urn]]:
-        """Words come out about equally often, and a speaker with many takes doesn't drown out the rest."""
-        keys = [(token.word, recording.utterance.speaker) for recording, token in tokens]
-        takes = Counter(keys)
-        totals: dict[tuple[str, bool], float] = defaultdict(float)
-        for word, speaker in keys:
-            totals[word, speaker.startswith(SYNTHETIC)] += takes[word, speaker] ** -0.5
-        weights = [
-            takes[word, speaker] ** -0.5 / totals[word, speaker.startswith(SYNTHETIC)] ** 0.8 for word, speaker in keys
-        ]
-        own: dict[str, list[int]] = defaultdict(list)
-        for index, (_, speaker) in enumerate(keys):
-            own[speaker].append(index)
-        by_speaker = {
-            speaker: _Urn([tokens[index] for index in indices], [weights[index] for index in indices], [], 0.0)
-            for speaker, indices in own.items()
-        }
-        return _Urn(tokens, weights, [speaker for _, speaker in keys], self._synthetic_share), by_speaker
+        self._words, self._words_by_speaker = token_urns(words, share)
+        self._others, self._others_by_speaker = token_urns(others, share)
 
     def _room_tones(self, recordings: list[Recording], count: int) -> list[np.ndarray]:
         """The pauses of some recordings, to put their rooms and microphones behind every word."""
         tones: dict[str, np.ndarray] = {}
         for recording in recordings:
-            if (
-                recording.tokens
-                and (lead := int(np.argmax(recording.labels[:, 0] != SILENCE_COLUMN))) > _ROOM_TONE_FRAMES
-            ):
+            lead = int(np.argmax(recording.labels[:, 0] != SILENCE_COLUMN))
+            if recording.tokens and lead > _ROOM_TONE_FRAMES:
                 tone = recording.samples[: (lead - _MOST_MARGIN_FRAMES) * self._hop]
-                if tone.any() and not recording.utterance.speaker.startswith(SYNTHETIC):
+                if tone.any() and not recording.utterance.is_synthetic:
                     tones[recording.utterance.speaker] = np.concatenate([tone, tone[::-1]])  # loops with no click
         return list(tones.values())[:: max(len(tones) // count, 1)]
 
@@ -203,7 +148,7 @@ class Examples:
             labels[first : first + len(piece.labels)] = piece.labels
         return _Example(samples, labels, [choices for piece in pieces for choices in piece.said])
 
-    def _cut(self, source: tuple[Recording, Token], rng: np.random.Generator) -> _Example:
+    def _cut(self, source: Source, rng: np.random.Generator) -> _Example:
         """A word with a little of any silence beside it, where its faintest sounds may lie."""
         recording, token = source
         sounding = np.ones(len(recording.labels) + 2, bool)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.corpus.loading import load_samples
-from recognizer.corpus.utterance import SYNTHETIC, Utterance
+from recognizer.corpus.utterance import Utterance
 from recognizer.features.front_end import STACKED_FRAMES
 from recognizer.hmm.durations import LONGEST, duration_densities
 from recognizer.hmm.topologies import left_right
@@ -36,6 +36,12 @@ class Recording(NamedTuple):
     samples: np.ndarray
     labels: np.ndarray  # [frames, 2] the emission column and the phone state, either of which may be IGNORED
     tokens: list[Token]
+
+    @property
+    def is_pure(self) -> bool:
+        """Whether everything said is one of the vocabulary's words."""
+        own = [token for token in self.tokens if token.word != FILLER and not token.borrowed]
+        return len(own) == len(self.utterance.words)
 
 
 def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tuple[WordModels, np.ndarray]:
@@ -113,7 +119,7 @@ def phone_ratios(recordings: Sequence[Recording], hmms: WordModels, phones: Word
     counts = np.full((phones.column_count, hmms.column_count), 1e-3)
     for recording in recordings:
         columns, states = recording.labels[(recording.labels != IGNORED).all(axis=1)].T
-        np.add.at(counts, (states, columns), 0.1 if recording.utterance.speaker.startswith(SYNTHETIC) else 1.0)
+        np.add.at(counts, (states, columns), 0.1 if recording.utterance.is_synthetic else 1.0)
     overall = counts.sum(axis=1, keepdims=True) / counts.sum() + _RAREST_PHONE_SHARE
     return (counts / counts.sum(axis=0) / overall).astype(np.float32)
 
