@@ -12,6 +12,7 @@ from recognizer.corpus.deriving import Made, in_noise
 from recognizer.corpus.loading import load_samples
 from recognizer.evaluation.scoring import Counts, align_words, count_errors
 
+OURS = ("digits", "digits-lpc")
 PENALTIES = (0.65, 1e-2, 1e-4, 1e-6, 1e-9)
 CONDITIONS = {"clean": None, "20 dB": 20.0, "10 dB": 10.0, "5 dB": 5.0}
 # Each task's title, its set, and our options. PocketSphinx has no rejection to turn off.
@@ -60,31 +61,41 @@ def peer_counts(model: str, name: str, snr_db: float | None) -> Counts:
     return score_peer(PocketSphinx(model, penalty, isolated=name == "single-digits"), speech(f"test-{name}", snr_db))
 
 
+@functools.cache
+def our_counts(model: str, task: int, snr_db: float | None) -> Counts:
+    _, name, options = TASKS[task]
+    return score_ours(Recognizer(model, **options), speech(f"test-{name}", snr_db))
+
+
+def cell(name: str, counts: Counts) -> str:
+    return string_errors(counts) if name == "not-digits" else word_errors(counts)
+
+
 def comparison() -> str:
     rows = []
-    for title, name, options in TASKS:
-        cell = string_errors if name == "not-digits" else word_errors
+    for task, (title, name, _) in enumerate(TASKS):
         for condition, snr_db in CONDITIONS.items():
-            ours = [
-                score_ours(Recognizer(model, **options), speech(f"test-{name}", snr_db))
-                for model in ("digits", "digits-lpc")
+            counts = [
+                *(our_counts(model, task, snr_db) for model in OURS),
+                *(peer_counts(model, name, snr_db) for model in MODELS),
             ]
-            theirs = [peer_counts(model, name, snr_db) for model in MODELS]
-            rows.append((title if snr_db is None else "", condition, *map(cell, ours + theirs)))
-    defaults = [
-        word_errors(score_peer(PocketSphinx(model, wide=False), speech("test-adult-strings"))) for model in MODELS
+            rows.append((title if snr_db is None else "", condition, *(cell(name, each) for each in counts)))
+    header = "Set", "Noise", *(f"`{model}`" for model in OURS), *(f"PocketSphinx {model}" for model in MODELS)
+    notes = [
+        f"- {model}: tuned penalties {tuned_penalty(model, 'adult-strings'):g} for adults and "
+        f"{tuned_penalty(model, 'child-strings'):g} for children. With its default beams and penalty, it gets "
+        f"{word_errors(score_peer(PocketSphinx(model, wide=False), speech('test-adult-strings')))} on the adults."
+        for model in MODELS
     ]
-    penalties = [f"{tuned_penalty(model, name):g}" for model in MODELS for name in ("adult-strings", "child-strings")]
-    return (
-        table(("Set", "Noise", "`digits`", "`digits-lpc`", *(f"PocketSphinx {model}" for model in MODELS)), rows)
-        + "\n\nTuned penalties, for adults and children: {} and {} for en-us, {} and {} for TIDIGITS. ".format(
-            *penalties
-        )
-        + "With its default beams and penalty PocketSphinx gets {} and {} on the adults' clean strings.".format(
-            *defaults
-        )
-    )
+    return "\n".join([table(header, rows), "", *notes])
+
+
+def card_figures(model: str) -> str:
+    rows = [(title, cell(name, our_counts(model, task, None))) for task, (title, name, _) in enumerate(TASKS)]
+    return table(("Set, clean", "Error"), rows)
 
 
 if __name__ == "__main__":
     publish("results.md", {"comparison": comparison})
+    for ours in OURS:
+        publish(f"../models/{ours}.md", {"comparison": functools.partial(card_figures, ours)})

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recognizer.audio.endpointing import speech_span
+from recognizer.audio.endpointing import frame_levels, speech_span
 from recognizer.digits import digit_string
 from recognizer.emissions.templates import Templates
 from recognizer.model import Model
@@ -36,6 +36,8 @@ class Decoder:
         first, end = self._audible_span(samples)
         scores = self.scores(samples[first:end])
         weighed = self.weigh(scores)
+        if weighed and self._mute_background(weighed.hypotheses[0], samples[first:end], scores):
+            weighed = self.weigh(scores)
         if weighed is None:
             return Result(confidence=1.0)
         if self.task.check and (heard := weighed.hypotheses[0].words):
@@ -64,6 +66,22 @@ class Decoder:
         if not hypotheses:
             return None
         return weigh(hypotheses, relative_weights(hypotheses, self.model.decoding.posterior_scale), scores)
+
+    def _mute_background(self, best: Hypothesis, samples: np.ndarray, scores: np.ndarray) -> bool:
+        """Rules words out wherever one is far fainter than the rest, and says whether any was.
+
+        A network normalises by the past alone, so it hears a distant talker before the speaker as full speech.
+        """
+        model = self.model
+        if not model.decoding.background_db or len(best.words) < 2 or not self.task.reject or self.task.is_constrained:
+            return False
+        levels = frame_levels(samples, model.front_end.analysis.frame_step)
+        peaks = [levels[segment.start : segment.end].max() for segment in best.segments]
+        least = sorted(peaks)[len(peaks) // 2] - model.decoding.background_db
+        faint = [segment for segment, peak in zip(best.segments, peaks, strict=True) if peak < least]
+        for segment in faint:
+            scores[segment.start : segment.end, model.hmms.word_columns] -= model.decoding.beam
+        return bool(faint)
 
     def _audible_span(self, samples: np.ndarray) -> tuple[int, int]:
         """Templates need the word alone. HMMs model pauses, but padding with zeros is no sound at all."""

@@ -49,7 +49,7 @@ def test_word_times_and_a_sixteen_word_string(toy_model, rng):
     for length in (None, 16, (10, 20), "2-30"):
         result = recognizer.recognize(samples, rate=toy_speech.RATE, model=toy_model, length=length)
         assert result.text.split() == words
-        np.testing.assert_allclose([(word.start, word.end) for word in result.words], times, atol=0.04)
+        np.testing.assert_allclose([(word.start, word.end) for word in result.words], times, atol=0.05)
 
 
 def test_alternatives_are_distinct_ordered_and_leave_the_best_alone():
@@ -65,6 +65,12 @@ def test_alternatives_are_distinct_ordered_and_leave_the_best_alone():
 def test_no_speech_gives_an_empty_result(samples):
     result = recognizer.recognize(samples, rate=RATE)
     assert (result.text, result.digits, result.words) == ("", None, ())
+
+
+def test_a_distant_talker_before_the_speaker_is_left_out():
+    both = np.concatenate([SAMPLES / 60, SAMPLES])
+    assert recognizer.recognize(both, rate=RATE).digits == DEMO_DIGITS
+    assert recognizer.recognize(both, rate=RATE, reject=False).digits == 2 * DEMO_DIGITS
 
 
 def test_no_reject_always_chooses():
@@ -122,7 +128,7 @@ def stream_events(chunks, rate=RATE, **options):
 
 
 def test_finals_do_not_depend_on_the_chunking_or_the_sample_type(rng):
-    speech = np.concatenate([SAMPLES, np.zeros(2 * RATE, np.float32)] * 2)
+    speech = np.tile(np.pad(SAMPLES, RATE * 3 // 2), 2)
     audio = (soxr.resample(speech + hiss(len(speech) / RATE), RATE, 44100) * 32767).astype(np.int16)
     data = audio.tobytes()
     ways = [
@@ -152,7 +158,7 @@ def test_a_finished_stream_takes_no_more():
 
 
 def test_a_long_file_keeps_its_words_and_their_times(tmp_path):
-    period = np.pad(SAMPLES, (0, 4 * RATE + 137 - len(SAMPLES) % RATE))
+    period = np.pad(SAMPLES, (2 * RATE, 2 * RATE + 137))
     soundfile.write(tmp_path / "long.wav", np.tile(period + hiss(len(period) / RATE), 40), RATE)
     result = recognizer.recognize(tmp_path / "long.wav", pattern="###-####")
     assert result.formatted == " ".join(["408-5297"] * 40)

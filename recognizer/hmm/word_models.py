@@ -69,6 +69,10 @@ class WordModels:
     def column_count(self) -> int:
         return 1 + max(int(unit.columns.max()) for unit in self.units)
 
+    @cached_property
+    def word_columns(self) -> np.ndarray:
+        return np.unique(np.concatenate([self.columns_of(word) for word in self.words]))
+
     def columns_of(self, word: str) -> np.ndarray:
         models = [self.models[index] for index in self.by_word[word]]
         return np.unique(np.concatenate([self.units[unit].columns for model in models for unit in model.units]))

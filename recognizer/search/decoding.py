@@ -21,6 +21,7 @@ class Decoding:
     filler_penalty: float = between(20.0, -1000, 1000)
     filler_frame_penalty: float = between(0.0, -1000, 1000)
     empty_bonus: float = between(0.0, -1000, 1000)  # for hearing no word at all
+    background_db: float = between(0.0, 0, 100)  # words this far below the others are dropped; 0 keeps all
     beam: float = between(300.0, 1, 1e9)
     # Frames are far from independent, so score differences overstate the odds by about 1 / this.
     posterior_scale: float = between(0.05, 0.001, 10)

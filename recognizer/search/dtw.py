@@ -11,26 +11,20 @@ from recognizer.search.task import Task
 
 
 @kernel
-def accumulated_distances(local: np.ndarray, diagonal_weight: float) -> np.ndarray:
-    """The cheapest way from the first cell to each other, by steps right, down and diagonal.
-
-    With a diagonal weight of 2, every path through a T by N matrix has the same total weight, T + N.
-    """
+def accumulated_distances(local: np.ndarray) -> np.ndarray:
+    """The cheapest way from the first cell to each other, by steps right, down and diagonal."""
     rows, columns = local.shape
     total = np.full((rows + 1, columns + 1), np.inf)
     total[0, 0] = 0.0
     for i in range(rows):
         for j in range(columns):
-            cost = np.float64(local[i, j])
-            total[i + 1, j + 1] = min(
-                total[i, j] + diagonal_weight * cost, min(total[i, j + 1], total[i + 1, j]) + cost
-            )
+            total[i + 1, j + 1] = np.float64(local[i, j]) + min(total[i, j], total[i, j + 1], total[i + 1, j])
     return total[1:, 1:]
 
 
 def warped_distance(local: np.ndarray) -> float:
-    """The mean local distance along the best path."""
-    return accumulated_distances(np.ascontiguousarray(local), 2.0).item(-1, -1) / sum(local.shape)
+    """Per frame of the two sequences. A diagonal step covers two for the price of one, which discourages warping."""
+    return accumulated_distances(np.ascontiguousarray(local)).item(-1, -1) / sum(local.shape)
 
 
 class TemplateSearcher:

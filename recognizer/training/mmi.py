@@ -8,7 +8,7 @@ from recognizer.emissions.energy import WithEnergy
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import Floors, Statistics, TrainableEmission
 from recognizer.hmm.forward_backward import forward_backward
-from recognizer.hmm.word_models import WordModels
+from recognizer.hmm.word_models import FILLER, WordModels
 from recognizer.search.compiling import compile_grammar, compile_transcript
 from recognizer.search.grammar import word_loop, word_sequence
 from recognizer.training.shards import Shard
@@ -23,11 +23,12 @@ def accumulate_mmi(
 ) -> Statistics:
     """Moments under the transcripts ("own") and under every string that could have been said ("rival").
 
-    `scale` flattens the scores, so that more rivals than the very best have a say.
+    `scale` flattens the emission scores, so that more rivals than the very best have a say.
     """
     bank = hmms.bank
-    bank = bank._replace(entry=scale * bank.entry, leave=scale * bank.leave, arc_score=scale * bank.arc_score)
     grammar = word_sequence([hmms.words], shortest=0) if isolated else word_loop(hmms.words)
+    word_prior = -np.log(len(hmms.words))  # or the rivals would be mostly strings with extra words
+    grammar = replace(grammar, arcs=tuple(arc._replace(weight=word_prior) for arc in grammar.arcs))
     rivals = compile_grammar(grammar, hmms, hmms.pauses)
     own, rival, totals = Statistics(), Statistics(), Statistics()
     for batch in shard.batches():
@@ -40,7 +41,8 @@ def accumulate_mmi(
             columns = np.flatnonzero(occupancy.max(axis=0) > 1e-3)
             if len(columns):
                 emission.accumulate(statistics, batch.features, occupancy[:, columns], columns, hard=False)
-        totals.add("information", (right.likelihoods[fits] - every.likelihoods[fits]).sum())
+        prior = word_prior * sum(slot != (FILLER,) for slot in batch.transcript)
+        totals.add("information", (right.likelihoods[fits] + prior - every.likelihoods[fits]).sum())
         totals.add("frames", usable.sum())
     if own.sums:
         totals.sums |= {"own": own["moments"], "rival": rival["moments"]}

@@ -92,6 +92,7 @@ class Recipe:
     tolerance: float = between(0.005, 0, 100)
 
     wideband: bool = False
+    single_word_normalisation: float = between(1.0, 0, 1)
     embedding: bool = True  # these two are for the automatic recipe alone
     held_out_check: bool = True
 

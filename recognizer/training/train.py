@@ -68,10 +68,7 @@ def train_model(
     corpus: Sequence[Utterance], request: Request, workers: Workers, progress: Progress, checkpoint: Path | None = None
 ) -> Model:
     """A run that finds the `checkpoint` folder of an interrupted one, with the same inputs, goes on from there."""
-    recipe = request.load_recipe()
-    if recipe.wideband and recipe.front_end.rate < _WIDE_RATE and _is_wideband(corpus):
-        recipe = replace(recipe, front_end=replace(recipe.front_end, rate=_WIDE_RATE, high_hz=_WIDE_HIGH_HZ))
-        progress.note(f"The recordings allow it, so the model works at {_WIDE_RATE} Hz (see the recipe key wideband).")
+    recipe = _fitted_front_end(request.load_recipe(), corpus, progress)
     lexicon = read_lexicon(Path(recipe.lexicon)) if recipe.lexicon else {}
     words = choose_words(corpus, request.words, None if recipe.units == "words" else lexicon)
     fingerprint = (
@@ -106,6 +103,16 @@ def train_model(
         "trained_by": f"recognizer {__version__}",
     }
     return replace(model, recipe=_recorded(recipe), notes=notes | model.notes)
+
+
+def _fitted_front_end(recipe: Recipe, corpus: Sequence[Utterance], progress: Progress) -> Recipe:
+    analysis = recipe.front_end
+    if recipe.wideband and analysis.rate < _WIDE_RATE and _is_wideband(corpus):
+        analysis = replace(analysis, rate=_WIDE_RATE, high_hz=_WIDE_HIGH_HZ)
+        progress.note(f"The recordings allow it, so the model works at {_WIDE_RATE} Hz (see the recipe key wideband).")
+    if all(len(utterance.words) <= 1 for utterance in corpus):  # one word's mean says much about the word itself
+        analysis = replace(analysis, mean_normalisation=analysis.mean_normalisation * recipe.single_word_normalisation)
+    return replace(recipe, front_end=analysis)
 
 
 def _is_wideband(corpus: Sequence[Utterance]) -> bool:

@@ -87,7 +87,7 @@ def _log_likelihood(moments: np.ndarray, floor: np.ndarray) -> np.ndarray:
 def similarity_groups(hmms: WordModels, gaussians: GaussianMixtures, most: int) -> np.ndarray:
     """Each column's group, merging the words' nearest states until `most` are left. Pauses stay apart."""
     groups = most + 1 + np.arange(hmms.column_count)
-    spoken = np.unique(np.concatenate([hmms.columns_of(word) for word in hmms.words]))
+    spoken = hmms.word_columns
     if len(spoken) > most:
         tree = hierarchy.linkage(_whitened_means(gaussians)[spoken], "ward")
         groups[spoken] = hierarchy.fcluster(tree, most, "maxclust")

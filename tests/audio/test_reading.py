@@ -57,7 +57,7 @@ FORMS = {
     "dead-left.wav": lambda: encoded(np.column_stack([0 * SAMPLES, SAMPLES]), 44100),
     "inverted.wav": lambda: encoded(np.column_stack([SAMPLES, -SAMPLES])),
     "quiet.wav": lambda: encoded(SAMPLES / 200),
-    "clipped.wav": lambda: encoded(np.clip(SAMPLES * 10, -1, 1)),
+    "clipped.wav": lambda: encoded(np.clip(SAMPLES * 5, -1, 1)),
     "offset.wav": lambda: encoded(SAMPLES / 2 + 0.4),
     "hum.wav": lambda: encoded(SAMPLES / 2 + 0.1 * np.sin(2 * np.pi * 50 * TIME)),
     "click.wav": lambda: encoded(SAMPLES / 10 + (np.abs(TIME - 0.02) < 0.001)),

@@ -136,10 +136,10 @@ def test_token_passing_is_the_same_in_any_chunks(rng):
 
 def test_dtw_on_the_worked_example():
     local = np.array([[1, 4, 5, 8], [4, 3, 2, 7], [7, 4, 9, 0]], np.float32)
-    assert accumulated_distances(local, 1.0).tolist() == [[1, 5, 10, 18], [5, 4, 6, 13], [12, 8, 13, 6]]
+    assert accumulated_distances(local).tolist() == [[1, 5, 10, 18], [5, 4, 6, 13], [12, 8, 13, 6]]
 
 
 def test_dtw_matches_librosa(rng):
     local = rng.random((12, 17)).astype(np.float32)
-    theirs = librosa.sequence.dtw(C=local.astype(float), weights_mul=np.array([2.0, 1, 1]), backtrack=False)
-    np.testing.assert_allclose(accumulated_distances(local, 2.0), theirs + local[0, 0])
+    theirs = librosa.sequence.dtw(C=local.astype(float), backtrack=False)
+    np.testing.assert_allclose(accumulated_distances(local), theirs)
