@@ -11,8 +11,8 @@ from recognizer.hmm.word_models import WordModels
 from recognizer.progress import Progress
 from recognizer.training.gaussian_adaptation import Aligned
 
-_STEPS = 60
-_LEARNING_RATE = 1e-3
+_STEPS = 30
+_LEARNING_RATE = 2e-3
 _HALF_TRUST_FRAMES = 500  # with this much speech, the transform moves half as far as it would with plenty
 _KEPT_BELIEF = 0.3  # the share of each target that is the unadapted network's own output
 _STEP_FRAMES = 1500
