@@ -95,7 +95,7 @@ def _held_out_check(
     known = sorted(words_said(training) & set(words))
     if len(known) < 2:
         return {}
-    fewer_copies = replace(recipe.augmentation, copies=recipe.augmentation.copies // 2, spliced=0.0)
+    fewer_copies = replace(recipe.augmentation, copies=min(recipe.augmentation.copies, 1), spliced=0.0)
     quiet_run = replace(run, progress=run.progress.without_notes())
     with silenced_warnings():  # the real training has given them all
         try:

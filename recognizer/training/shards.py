@@ -1,5 +1,6 @@
 """Training speech as features, in shards that workers keep between passes."""
 
+import functools
 import itertools
 import uuid
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,7 @@ from recognizer.training.recipe import Augmentation
 _TAKES_PER_SHARD = 256
 _LEAST_SHARDS = 8
 _BATCH_FRAMES = 2000  # small enough for its score matrices to stay in the processor's cache
+_CACHED_RECORDINGS = 32
 _NOISES_PER_SHARD = 24
 
 
@@ -81,14 +83,17 @@ def extract(
     noises = []
     if any(take.varied for take in takes):
         noises = _some_noises(noise_sources, front_end.rate, np.random.default_rng([seed, takes[0].number]))
+    # A recording's copies share its transcript, and so mostly lie in the same shard.
+    load = functools.lru_cache(_CACHED_RECORDINGS)(functools.partial(load_samples, rate=front_end.rate))
     parts, problems = [], []
     layout: list[tuple[Transcript, list[int], list[int]]] = []
     for take in takes:
         try:
-            frames = _frames_of(take, front_end, plan, noises, np.random.default_rng([seed, take.number]))
+            pieces = [load(piece) for piece in take.pieces]
         except RecognizerError as error:
             problems += [] if take.varied else [str(error)]
             continue
+        frames = _frames_of(pieces, take.varied, front_end, plan, noises, np.random.default_rng([seed, take.number]))
         if not layout or layout[-1][0] != take.transcript or sum(layout[-1][2]) > _BATCH_FRAMES:
             layout.append((take.transcript, [], []))
         layout[-1][1].append(take.number)
@@ -103,14 +108,18 @@ def extract(
 
 
 def _frames_of(
-    take: Take, front_end: FrontEnd, plan: Augmentation, noises: list[np.ndarray], rng: np.random.Generator
+    pieces: list[np.ndarray],
+    varied: bool,
+    front_end: FrontEnd,
+    plan: Augmentation,
+    noises: list[np.ndarray],
+    rng: np.random.Generator,
 ) -> np.ndarray:
     rate, step = front_end.rate, front_end.analysis.frame_step
-    pieces = [load_samples(piece, rate) for piece in take.pieces]
     samples = pieces[0] if len(pieces) == 1 else splice(pieces, rate, rng)[0]
     samples = np.pad(samples, (0, max(3 * step - len(samples), 0)))  # so that every take has a frame
     speech = speech_frames(frame_levels(samples, step), front_end.frame_seconds)
-    if take.varied:
+    if varied:
         variation = vary(samples, rate, plan, noises, rng)
         features = front_end.features(variation.samples, variation.tempo, variation.warp)
         places = variation.original_samples(len(features), step) // step
