@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -39,11 +41,18 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         if _plain_seconds_left <= 0:
             return _compiled(function)(*args, **kwargs)
         started = time.perf_counter()
-        result = function(*args, **kwargs)
+        result = function(*map(_quick_to_index, args), **kwargs)  # type: ignore[arg-type]
         _plain_seconds_left -= time.perf_counter() - started
         return result
 
     return run
+
+
+def _quick_to_index(argument: Any) -> Any:
+    """In a record of arrays, views that yield Python's own numbers, which are much faster than numpy's scalars."""
+    if hasattr(argument, "_make") and all(isinstance(part, np.ndarray) for part in argument):
+        return argument._make(map(memoryview, argument))
+    return argument
 
 
 @functools.cache

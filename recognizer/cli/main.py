@@ -63,7 +63,9 @@ def main(command: click.Command = group) -> NoReturn:
     gc.set_threshold(20_000)  # imports otherwise set off many collections that find nothing
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
-    sys.exit(run(sys.argv[1:], command))
+    status = run(sys.argv[1:], command)
+    gc.freeze()  # spares the last collection, at exit
+    sys.exit(status)
 
 
 def run(arguments: list[str], command: click.Command = group) -> int:

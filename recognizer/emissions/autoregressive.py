@@ -1,5 +1,7 @@
 """Gaussian autoregressive mixtures (Rabiner IV-B). Features are autocorrelations over the residual energy."""
 
+from __future__ import annotations  # or naming np.random would import it
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,7 +22,7 @@ class Autoregressive:
     frame_length: float  # K, counting each sample once however the frames overlap
 
     @classmethod
-    def untrained(cls, frames: np.ndarray, columns: int, frame_length: float) -> "Autoregressive":
+    def untrained(cls, frames: np.ndarray, columns: int, frame_length: float) -> Autoregressive:
         average = levinson_durbin(frames.mean(axis=0, keepdims=True, dtype=np.float64))[0]
         return cls(np.ones((columns, 1)), np.tile(average, (columns, 1, 1)), frame_length)
 
@@ -52,7 +54,7 @@ class Autoregressive:
         sums = gamma @ np.column_stack([np.ones(len(features)), features])
         statistics.add_rows("correlations", sums.transpose(1, 0, 2), columns, len(self.weights))
 
-    def updated(self, statistics: Statistics, floors: Floors) -> "Autoregressive":
+    def updated(self, statistics: Statistics, floors: Floors) -> Autoregressive:
         """Equation (63): solve the normal equations of each component's mean autocorrelation."""
         counts, sums = statistics["correlations"][..., 0], statistics["correlations"][..., 1:]
         seen = counts > mixtures.LEAST_FRAMES
@@ -62,7 +64,7 @@ class Autoregressive:
             self, weights=mixtures.updated_weights(self.weights, counts, floors.probability), filters=filters
         )
 
-    def split(self, statistics: Statistics, components: int, least_frames: float) -> "Autoregressive":
+    def split(self, statistics: Statistics, components: int, least_frames: float) -> Autoregressive:
         frames = statistics["correlations"][..., 0].sum(axis=1)
         weights, parents, sides = mixtures.split_plan(self.weights, frames, components, least_frames)
         # One half's poles move toward the origin, which keeps its filter stable.

@@ -1,5 +1,7 @@
 """Discrete densities over the codewords of a vector quantizer."""
 
+from __future__ import annotations  # or naming np.random would import it
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,7 +19,7 @@ class Discrete:
     weights: np.ndarray  # [C, K] b_j(k)
 
     @classmethod
-    def untrained(cls, frames: np.ndarray, columns: int, codewords: int) -> "Discrete":
+    def untrained(cls, frames: np.ndarray, columns: int, codewords: int) -> Discrete:
         return cls(train_codebook(frames, codewords), np.full((columns, codewords), 1 / codewords))
 
     @cached_property
@@ -33,11 +35,11 @@ class Discrete:
         observed = quantize(features, self.codebook)[:, None] == np.arange(len(self.codebook))
         statistics.add_rows("codewords", occupancy.T @ observed, columns, len(self.weights))
 
-    def updated(self, statistics: Statistics, floors: Floors) -> "Discrete":
+    def updated(self, statistics: Statistics, floors: Floors) -> Discrete:
         """Equations (40c) and (113a)."""
         return replace(self, weights=codeword_weights(self.weights, statistics, floors))
 
-    def split(self, statistics: Statistics, components: int, least_frames: float) -> "Discrete":
+    def split(self, statistics: Statistics, components: int, least_frames: float) -> Discrete:
         return self
 
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -1,5 +1,7 @@
 """A discrete density of the frame's energy in each state, on top of any other emission: equation (121)."""
 
+from __future__ import annotations  # or naming np.random would import it
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +23,7 @@ class WithEnergy:
     weight: float
 
     @classmethod
-    def untrained(cls, spectral: TrainableEmission, columns: int, weight: float) -> "WithEnergy":
+    def untrained(cls, spectral: TrainableEmission, columns: int, weight: float) -> WithEnergy:
         return cls(spectral, np.full((columns, BINS), 1 / BINS), weight)
 
     def scores(self, features: np.ndarray, columns: Columns = ALL) -> np.ndarray:
@@ -35,11 +37,11 @@ class WithEnergy:
         observed = _bins(features)[:, None] == np.arange(BINS)
         statistics.add_rows("energy", occupancy.T @ observed, columns, len(self.probabilities))
 
-    def updated(self, statistics: Statistics, floors: Floors) -> "WithEnergy":
+    def updated(self, statistics: Statistics, floors: Floors) -> WithEnergy:
         probabilities = mixtures.updated_weights(self.probabilities, statistics["energy"], _FLOOR)
         return WithEnergy(self.spectral.updated(statistics, floors), probabilities, self.weight)
 
-    def split(self, statistics: Statistics, components: int, least_frames: float) -> "WithEnergy":
+    def split(self, statistics: Statistics, components: int, least_frames: float) -> WithEnergy:
         return replace(self, spectral=self.spectral.split(statistics, components, least_frames))
 
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Gaussian mixtures with diagonal or full covariances (Rabiner IV-A)."""
 
+from __future__ import annotations  # or naming np.random would import it
+
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +20,7 @@ class GaussianMixtures:
     covariances: np.ndarray  # [C, M, D], or [C, M, D, D] when full
 
     @classmethod
-    def untrained(cls, frames: np.ndarray, columns: int, floors: Floors, full: bool = False) -> "GaussianMixtures":
+    def untrained(cls, frames: np.ndarray, columns: int, floors: Floors, full: bool = False) -> GaussianMixtures:
         """Every column is the Gaussian of all the frames."""
         variance = np.maximum(frames.var(axis=0, dtype=np.float64), floors.variance)
         covariance = np.diag(variance) if full else variance
@@ -33,7 +35,7 @@ class GaussianMixtures:
     def variances(self) -> np.ndarray:
         return np.diagonal(self.covariances, axis1=2, axis2=3) if self.full else self.covariances
 
-    def selected(self, columns: np.ndarray) -> "GaussianMixtures":
+    def selected(self, columns: np.ndarray) -> GaussianMixtures:
         return GaussianMixtures(self.weights[columns], self.means[columns], self.covariances[columns])
 
     def _powers(self, features: np.ndarray) -> np.ndarray:
@@ -85,7 +87,7 @@ class GaussianMixtures:
         moments, end = statistics["moments"], 1 + self.means.shape[2]
         return moments[..., 0], moments[..., 1:end], moments[..., end:].reshape(self.covariances.shape)
 
-    def updated(self, statistics: Statistics, floors: Floors) -> "GaussianMixtures":
+    def updated(self, statistics: Statistics, floors: Floors) -> GaussianMixtures:
         """Equations (52) to (54)."""
         counts, sums, products = self.moments(statistics)
         seen = counts > mixtures.LEAST_FRAMES
@@ -109,7 +111,7 @@ class GaussianMixtures:
         values, vectors = np.linalg.eigh(covariances / scale)
         return (vectors * np.maximum(values, 1.0)[..., None, :]) @ vectors.swapaxes(-1, -2) * scale
 
-    def split(self, statistics: Statistics, components: int, least_frames: float) -> "GaussianMixtures":
+    def split(self, statistics: Statistics, components: int, least_frames: float) -> GaussianMixtures:
         frames = self.moments(statistics)[0].sum(axis=1)
         weights, parents, sides = mixtures.split_plan(self.weights, frames, components, least_frames)
         rows = np.arange(len(weights))[:, None]

@@ -4,6 +4,8 @@ Component scores are laid out [components, columns, frames], so that numpy's inn
 A component with weight zero is an unused slot: columns with little data have fewer components.
 """
 
+from __future__ import annotations  # or naming np.random would import it
+
 import numpy as np
 
 from recognizer.hmm.floors import floored_distributions

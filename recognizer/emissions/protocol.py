@@ -1,5 +1,7 @@
 """What the searches and the trainers ask of an emission."""
 
+from __future__ import annotations  # or naming np.random would import it
+
 from dataclasses import dataclass, field
 from typing import Protocol, Self
 
@@ -19,7 +21,7 @@ class Statistics:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.sums[name] if name in self.sums else self.lists[name]
 
-    def __add__(self, other: "Statistics") -> "Statistics":
+    def __add__(self, other: Statistics) -> Statistics:
         total = Statistics(self.sums | other.sums, self.lists | other.lists)
         for name in self.sums.keys() & other.sums.keys():
             total.sums[name] = self.sums[name] + other.sums[name]

@@ -1,5 +1,7 @@
 """Semi-continuous densities: every column weighs the same codebook of Gaussians (Huang 8.3.2)."""
 
+from __future__ import annotations  # or naming np.random would import it
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +22,7 @@ class TiedMixtures:
     top: int  # only this many of the likeliest Gaussians count in each frame
 
     @classmethod
-    def untrained(cls, frames: np.ndarray, columns: int, size: int, top: int, floors: Floors) -> "TiedMixtures":
+    def untrained(cls, frames: np.ndarray, columns: int, size: int, top: int, floors: Floors) -> TiedMixtures:
         codebook = GaussianMixtures.untrained(frames, size, floors)
         whitened = frames / np.sqrt(codebook.covariances[0], dtype=np.float32)
         cells = quantize(whitened, train_codebook(whitened, size))
@@ -48,11 +50,11 @@ class TiedMixtures:
         statistics.add_rows("codewords", weights * (shares.T @ ratios), columns, len(self.weights))
         self.codebook.accumulate(statistics, features, ratios * (shares @ weights), ALL, hard=False)
 
-    def updated(self, statistics: Statistics, floors: Floors) -> "TiedMixtures":
+    def updated(self, statistics: Statistics, floors: Floors) -> TiedMixtures:
         weights = codeword_weights(self.weights, statistics, floors)
         return replace(self, codebook=self.codebook.updated(statistics, floors), weights=weights)
 
-    def split(self, statistics: Statistics, components: int, least_frames: float) -> "TiedMixtures":
+    def split(self, statistics: Statistics, components: int, least_frames: float) -> TiedMixtures:
         return self
 
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:

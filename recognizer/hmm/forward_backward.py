@@ -84,7 +84,7 @@ def _run_all(
         if total == -np.inf:
             continue
         beta, earlier_beta = np.full(size, -np.inf), np.full(size, -np.inf)
-        node_beta, earlier_node_beta = graph.final.copy(), np.full(node_count, -np.inf)
+        node_beta, earlier_node_beta = np.asarray(graph.final).copy(), np.full(node_count, -np.inf)
         for t in range(end - first, 0, -1):
             earlier_beta[:] = -np.inf
             earlier_node_beta[:] = -np.inf

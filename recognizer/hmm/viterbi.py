@@ -30,6 +30,10 @@ class StatePath(NamedTuple):
         return list(zip(self.models[starts].tolist(), starts, [*starts[1:], len(self.states)], strict=True))
 
 
+def no_tokens(size: int) -> Tokens:
+    return Tokens(np.full(size, -np.inf), np.zeros(size, np.int32))
+
+
 @helper
 def advance(
     bank: Bank,
@@ -57,7 +61,7 @@ def advance(
             origin = other_origin if score > best else origin
             best = score if score > best else best
             arc += 1
-        best += np.float64(emitted[bank.column[state]])
+        best += float(emitted[bank.column[state]])
         after.score[state + shift] = best
         after.origin[state + shift] = origin
         peak = best if best > peak else peak

@@ -1,6 +1,6 @@
 """A word model is a sequence of units. All of them are laid out in flat arrays for the kernels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -71,11 +71,14 @@ class WordModels:
 
     @cached_property
     def word_columns(self) -> np.ndarray:
-        return np.unique(np.concatenate([self.columns_of(word) for word in self.words]))
+        return self._columns(self.words)
 
     def columns_of(self, word: str) -> np.ndarray:
-        models = [self.models[index] for index in self.by_word[word]]
-        return np.unique(np.concatenate([self.units[unit].columns for model in models for unit in model.units]))
+        return self._columns([word])
+
+    def _columns(self, words: Sequence[str]) -> np.ndarray:
+        units = [unit for word in words for index in self.by_word[word] for unit in self.models[index].units]
+        return np.flatnonzero(np.bincount(np.concatenate([self.units[unit].columns for unit in units])))
 
     @cached_property
     def _searched_units(self) -> list[Unit]:

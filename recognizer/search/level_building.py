@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.hmm.viterbi import Tokens, advance, clear
+from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import Bank
 from recognizer.kernel import kernel
 from recognizer.search.decoding import WordScores, word_score
@@ -36,14 +36,15 @@ def build_levels(
     longest = len(scores) if levels.lengths is None else max(levels.lengths)
     ceiling = np.full(stride, -np.inf)
     models, pause_count = np.concatenate([levels.pauses, levels.words]), len(levels.pauses)
+    tokens = no_tokens(len(bank.column)), no_tokens(len(bank.column))
     if longest > 1:
-        _build_level(scores, bank, durations, models, len(models), 0, _started(stride, 1), ceiling, beam)
+        _build_level(scores, bank, durations, models, len(models), 0, _started(stride, 1), ceiling, beam, *tokens)
     lattice = _started(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
-    _build_level(scores, bank, durations, levels.pauses, pause_count, 0, lattice, ceiling, beam)
+    _build_level(scores, bank, durations, levels.pauses, pause_count, 0, lattice, ceiling, beam, *tokens)
     endings = [] if levels.empty_weight is None else [(len(scores), levels.empty_weight)]
     for level in range(1, 1 + longest):
         lattice = with_room(lattice, (level + 1) * stride)
-        if not _build_level(scores, bank, durations, models, pause_count, level, lattice, ceiling, beam):
+        if not _build_level(scores, bank, durations, models, pause_count, level, lattice, ceiling, beam, *tokens):
             break
         if levels.lengths is None or level in levels.lengths:
             endings.append((level * stride + len(scores), 0.0))
@@ -67,41 +68,45 @@ def _build_level(
     lattice: Lattice,
     ceiling: np.ndarray,
     beam: float,
+    before: Tokens,
+    after: Tokens,
 ) -> bool:
     """Matches the models against the frames, and says whether any came to an end.
 
     The first `looping` models start wherever this level's own paths ended, and the rest where the level below's did.
     """
-    stride, size = len(scores) + 1, len(bank.column)
+    stride = len(scores) + 1
     here = level * stride
     for t in range(stride):
         lattice.frame[here + t] = t
-    before = Tokens(np.full(size, -np.inf), np.zeros(size, np.int32))
-    after = Tokens(np.full(size, -np.inf), np.zeros(size, np.int32))
+    for model in models:
+        clear(bank, model, before, after, 0)
     alive = np.zeros(len(models), np.bool_)
     reached = any_alive = False
     for t in range(len(scores)):
         from_here = lattice.score[here + t, 0]
         from_below = lattice.score[here + t - stride, 0] if level else -np.inf
-        if not any_alive and max(from_here, from_below) <= ceiling[t] - beam:
+        entry_floor, highest = float(ceiling[t]) - beam, float(ceiling[t + 1])
+        if not any_alive and max(from_here, from_below) <= entry_floor:
             continue
         emitted, any_alive = scores[t], False
         for index in range(len(models)):
             model = models[index]
             entering, origin = (from_here, here + t) if index < looping else (from_below, here + t - stride)
-            if not alive[index] and entering <= ceiling[t] - beam:
+            if not alive[index] and entering <= entry_floor:
                 continue
             peak, leaving, leaver = advance(bank, model, emitted, before, after, 0, entering, origin)
-            ceiling[t + 1] = max(ceiling[t + 1], peak)
-            alive[index] = peak > ceiling[t + 1] - beam
+            highest = max(highest, peak)
+            alive[index] = peak > highest - beam
             if not alive[index]:
                 clear(bank, model, before, after, 0)
                 continue
             any_alive = True
-            if leaving > ceiling[t + 1] - beam:
+            if leaving > highest - beam:
                 began = after.origin[leaver]
                 leaving += word_score(durations, model, t + 1 - lattice.frame[began])  # (123), (124)
                 offer(lattice, here + t + 1, leaving, model, began)  # (122)
                 reached = True
+        ceiling[t + 1] = highest
         before, after = after, before
     return reached

@@ -35,7 +35,7 @@ class Searcher:
         self._hmms, self._decoding, self._task = hmms, decoding, task
         self._pauses = hmms.pauses if task.reject else (SILENCE,)
         self._filler_columns = (
-            np.setdiff1d(hmms.columns_of(FILLER), hmms.columns_of(SILENCE)) if FILLER in self._pauses else None
+            sorted({*hmms.columns_of(FILLER)} - {*hmms.columns_of(SILENCE)}) if FILLER in self._pauses else None
         )
         self._bank, self._durations = hmms.bank.unsigned(), word_scores(hmms, decoding)
         explicit = any(unit.explicit for unit in hmms.units)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.hmm.graph import Graph, state_shifts
-from recognizer.hmm.viterbi import Tokens, advance, clear
+from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import Bank
 from recognizer.kernel import helper, kernel, prefer_compiled
 from recognizer.search.decoding import WordScores, word_score
@@ -30,9 +30,7 @@ class TokenPassing:
         self._bank, self._graph, self._durations, self._beam = bank, graph, durations, beam
         self._shifts, size = state_shifts(graph, bank.first_state)
         nodes = len(graph.final)
-        self._front, self._spare = (
-            _Front(Tokens(np.full(size, -np.inf), np.zeros(size, np.int32)), np.full(nodes, _NOWHERE)) for _ in range(2)
-        )
+        self._front, self._spare = (_Front(no_tokens(size), np.full(nodes, _NOWHERE)) for _ in range(2))
         self._alive = np.zeros(len(graph.model), np.bool_)
         self.lattice = empty_lattice(2 * nodes + 1024, candidates)
         self._used = _arrive(graph, self.lattice, self._front.junctions, 0, 0, 0, 0.0, NO_MODEL, _NOWHERE)

@@ -8,6 +8,7 @@ import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 
+from recognizer import kernel
 from recognizer.hmm.durations import LONGEST
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.word_models import SILENCE, WordModel, WordModels
@@ -122,6 +123,16 @@ def test_long_strings_have_no_cap_and_a_narrow_beam_still_meets_a_length(decoder
         )
         assert len(pruned.words) == length
         assert pruned.score == pytest.approx(exact.score)
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+def test_plain_and_compiled_searches_agree(decoder, rng, monkeypatch):
+    hmms, scores = random_hmms(rng, "abcd", durations=True), random_scores(rng, 60)
+    compiled = search(hmms, scores, Decoding(beam=15.0), 5, decoder=decoder)
+    monkeypatch.setattr(kernel, "_plain_seconds_left", 1e9)
+    plain = search(hmms, scores, Decoding(beam=15.0), 5, decoder=decoder)
+    assert [each.words for each in plain] == [each.words for each in compiled]
+    assert [each.score for each in plain] == pytest.approx([each.score for each in compiled])
 
 
 def test_token_passing_is_the_same_in_any_chunks(rng):
