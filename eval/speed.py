@@ -1,5 +1,6 @@
 """Speed beside the peers, measured in turn in one run, on one core with BLAS held to one thread."""
 
+import logging
 import os
 import statistics
 import sys
@@ -231,6 +232,7 @@ def baum_welch() -> str:
 
 if __name__ == "__main__":
     prefer_compiled()
+    logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it warns for every utterance once a model has collapsed
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with threadpool_limits(1):
