@@ -41,7 +41,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         if _plain_seconds_left <= 0:
             return _compiled(function)(*args, **kwargs)
         started = time.perf_counter()
-        result = function(*map(_quick_to_index, args), **kwargs)  # type: ignore[arg-type]
+        result = function(*map(_quick_to_index, args), **kwargs)
         _plain_seconds_left -= time.perf_counter() - started
         return result
 
@@ -51,7 +51,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 def _quick_to_index(argument: Any) -> Any:
     """In a record of arrays, views that yield Python's own numbers, which are much faster than numpy's scalars."""
     if hasattr(argument, "_make") and all(isinstance(part, np.ndarray) for part in argument):
-        return argument._make(map(memoryview, argument))
+        return argument._make(part.data for part in argument)
     return argument
 
 
