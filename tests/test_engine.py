@@ -13,7 +13,7 @@ from recognizer import Recognizer, RecognizerError
 from recognizer.digits import DIGIT_NAMES
 from recognizer.engine import decoder_of
 from tests import toy_speech
-from tests.support import DEMO, DEMO_DIGITS, demo_samples
+from tests.support import DEMO, DEMO_DIGITS, demo_samples, program
 
 SAMPLES, RATE = demo_samples()
 
@@ -71,6 +71,12 @@ def test_a_distant_talker_before_the_speaker_is_left_out():
     both = np.concatenate([SAMPLES / 60, SAMPLES])
     assert recognizer.recognize(both, rate=RATE).digits == DEMO_DIGITS
     assert recognizer.recognize(both, rate=RATE, reject=False).digits == 2 * DEMO_DIGITS
+
+
+@pytest.mark.parametrize(("text", "digits"), [("my number is four one two six", "4126"), ("hello there", None)])
+def test_other_words_are_left_out(text, digits, tmp_path):
+    subprocess.run([program("espeak-ng"), "-v", "en-us", "-w", tmp_path / "a.wav", text], check=True)
+    assert recognizer.recognize(tmp_path / "a.wav").digits == digits
 
 
 def test_no_reject_always_chooses():

@@ -10,9 +10,16 @@ Transcript = tuple[tuple[str, ...], ...]  # for each word said, the words that i
 
 
 def compile_grammar(
-    grammar: Grammar, hmms: WordModels, pauses: Sequence[str] = (SILENCE,), empty_weight: float | None = None
+    grammar: Grammar,
+    hmms: WordModels,
+    pauses: Sequence[str] = (SILENCE,),
+    empty_weight: float | None = None,
+    lead_in: float = 0.0,
 ) -> Graph:
-    """Any of `pauses` may come before, between and after the words. An `empty_weight` allows no words at all."""
+    """Any of `pauses` may come before, between and after the words.
+
+    An `empty_weight` allows no words at all, and `lead_in` is the weight of filler before the first.
+    """
     arcs, finals, node_count = list(grammar.arcs), dict(grammar.finals), grammar.node_count
     if empty_weight is not None:
         if any(arc.target == 0 for arc in arcs):  # node 0 must mean that nothing was said yet
@@ -26,7 +33,7 @@ def compile_grammar(
             node_count += 1
         finals[0] = empty_weight
     resting = sorted({0, *(arc.target for arc in arcs if arc.word is not None)})
-    arcs += [Arc(node, node, pause) for node in resting for pause in pauses]
+    arcs += [Arc(node, node, pause, lead_in * (node == 0 and pause == FILLER)) for node in resting for pause in pauses]
     return build_graph(
         node_count,
         [

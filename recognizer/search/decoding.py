@@ -20,6 +20,7 @@ class Decoding:
     word_penalty: float = between(0.0, -1000, 1000)
     filler_penalty: float = between(20.0, -1000, 1000)
     filler_frame_penalty: float = between(0.0, -1000, 1000)
+    lead_in_bonus: float = between(0.0, 0, 1000)  # for filler before the first word, such as "my number is"
     empty_bonus: float = between(0.0, -1000, 1000)  # for hearing no word at all
     background_db: float = between(0.0, 0, 100)  # words this far below the others are dropped; 0 keeps all
     beam: float = between(300.0, 1, 1e9)

@@ -22,6 +22,7 @@ class Levels(NamedTuple):
     pauses: np.ndarray
     lengths: frozenset[int] | None = None  # the allowed numbers of words; None for any from one up
     empty_weight: float | None = None  # of hearing no word, where that is allowed
+    lead_in: np.ndarray | float = 0.0  # added to each word model's score on level 0
 
 
 def build_levels(
@@ -40,7 +41,8 @@ def build_levels(
     if longest > 1:
         _build_level(scores, bank, durations, models, len(models), 0, _started(stride, 1), ceiling, beam, *tokens)
     lattice = _started(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
-    _build_level(scores, bank, durations, levels.pauses, pause_count, 0, lattice, ceiling, beam, *tokens)
+    leading = durations._replace(constant=durations.constant + levels.lead_in)
+    _build_level(scores, bank, leading, levels.pauses, pause_count, 0, lattice, ceiling, beam, *tokens)
     endings = [] if levels.empty_weight is None else [(len(scores), levels.empty_weight)]
     for level in range(1, 1 + longest):
         lattice = with_room(lattice, (level + 1) * stride)

@@ -45,13 +45,16 @@ class Searcher:
             np.array([model for word in group for model in hmms.by_word[word]]) for group in (task.words, self._pauses)
         )
         lengths = None if task.lengths is None else frozenset(task.lengths)
-        self._levels = Levels(words, pauses, lengths, decoding.empty_bonus if task.reject else None)
+        lead_in = np.array([decoding.lead_in_bonus * (model.word == FILLER) for model in hmms.models])
+        self._levels = Levels(words, pauses, lengths, decoding.empty_bonus if task.reject else None, lead_in)
         # Pauses end at the same junctions as words, and mustn't take the words' places.
         self._candidates = max(decoding.candidates, _MOST_CANDIDATES if task.check else 0) + len(pauses)
 
     @cached_property
     def _graph(self) -> Graph:
-        return compile_grammar(self._task.as_grammar(), self._hmms, self._pauses, self._levels.empty_weight)
+        return compile_grammar(
+            self._task.as_grammar(), self._hmms, self._pauses, self._levels.empty_weight, self._decoding.lead_in_bonus
+        )
 
     def penalised(self, scores: np.ndarray) -> np.ndarray:
         """Charges the filler for each frame, in place."""

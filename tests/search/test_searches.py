@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from recognizer import kernel
 from recognizer.hmm.durations import LONGEST
 from recognizer.hmm.topologies import left_right
-from recognizer.hmm.word_models import SILENCE, WordModel, WordModels
+from recognizer.hmm.word_models import FILLER, SILENCE, WordModel, WordModels
 from recognizer.search.decoding import Decoding
 from recognizer.search.dtw import accumulated_distances
 from recognizer.search.grammar import Arc, Grammar
@@ -133,6 +133,18 @@ def test_plain_and_compiled_searches_agree(decoder, rng, monkeypatch):
     plain = search(hmms, scores, Decoding(beam=15.0), 5, decoder=decoder)
     assert [each.words for each in plain] == [each.words for each in compiled]
     assert [each.score for each in plain] == pytest.approx([each.score for each in compiled])
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+def test_only_filler_before_the_first_word_gets_the_lead_in_bonus(decoder):
+    hmms = twins()
+    hmms = WordModels((*hmms.units, left_right(FILLER, [3])), (*hmms.models, WordModel(FILLER, (3,))))
+    scores = np.where(np.eye(4)[np.repeat([3, 1, 2, 3], 3)], 0, -50).astype(np.float32)
+    plain, favoured = (
+        search(hmms, scores, replace(EXACT, lead_in_bonus=bonus), decoder=decoder, reject=True)[0]
+        for bonus in (0.0, 5.0)
+    )
+    assert favoured.score - plain.score == pytest.approx(5)
 
 
 def test_token_passing_is_the_same_in_any_chunks(rng):
