@@ -93,9 +93,8 @@ class Decoder:
         if samples[0] and samples[-1]:
             return 0, len(samples)
         sounding, kept = samples != 0, int(rate * _KEPT_SILENCE_SECONDS)
-        return max(int(sounding.argmax()) - kept, 0) // step * step, len(samples) - max(
-            int(sounding[::-1].argmax()) - kept, 0
-        )
+        leading, trailing = (max(int(side.argmax()) - kept, 0) for side in (sounding, sounding[::-1]))
+        return leading // step * step, len(samples) - trailing
 
     def _passing(self, weighed: Weighed, scores: np.ndarray) -> Weighed | None:
         """The strings that pass the check, or None if the best of them isn't plausible.

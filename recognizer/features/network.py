@@ -42,11 +42,6 @@ class Network:
     entry: Layer
     blocks: tuple[Layer, ...]
 
-    @property
-    def look_ahead(self) -> int:
-        """How many later frames an output depends on."""
-        return len(self.patches) * (PATCH_FRAMES // 2) + sum(max(block.taps) for block in self.blocks)
-
     def local_features(self, features: np.ndarray) -> np.ndarray:
         """[T, bands * PLANES] to the input of `entry`. Weights shared across bands tolerate new voices."""
         image = features.reshape(len(features), -1, PLANES)
