@@ -10,15 +10,21 @@ import recognizer
 from recognizer import RecognizerError, model_file
 from recognizer.model import bundled_models
 from tests import toy_speech
+from tests.stored.golden import golden, observe
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored"
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*/*.model")), ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_models_of_every_released_format_still_work(path):
-    samples, _ = toy_speech.say(["green"], np.random.default_rng(0))
-    assert recognizer.recognize(samples, rate=toy_speech.RATE, model=path, length=1, reject=False).text == "green"
+def test_stored_models_give_the_features_scores_and_result_that_they_gave_when_released(path):
+    (arrays, result), (golden_arrays, golden_result) = observe(path), golden(path)
+    np.testing.assert_allclose(arrays["features"], golden_arrays["features"], rtol=1e-3, atol=5e-3)
+    np.testing.assert_allclose(arrays["scores"], golden_arrays["scores"], rtol=2e-3, atol=2e-2)
+    assert result["text"] == golden_result["text"] != ""
+    assert result["confidence"] == pytest.approx(golden_result["confidence"], abs=2e-3)
+    assert result["words"] == [pytest.approx(word, abs=2e-3) for word in golden_result["words"]]
+    assert result["alternatives"] == [pytest.approx(other, abs=2e-3) for other in golden_result["alternatives"]]
 
 
 def test_the_current_format_has_stored_models_with_every_class():

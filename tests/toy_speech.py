@@ -34,17 +34,18 @@ def say(words, rng, voice=1.0, gap=0.05):
     parts, times = [np.zeros(round(RATE * rng.uniform(0.15, 0.3)))], []
     for word in words:
         start = sum(map(len, parts))
-        parts += [_vowel(vowel, rng, voice) for vowel in (WORDS | UNHEARD).get(word, word)]
+        parts += [
+            vowel(name, round(RATE * rng.uniform(0.09, 0.15)), rng, voice) for name in (WORDS | UNHEARD).get(word, word)
+        ]
         times.append((start / RATE, sum(map(len, parts)) / RATE))
         parts.append(np.zeros(round(RATE * gap * rng.uniform(0, 2))))
     samples = np.concatenate([*parts, np.zeros(RATE // 5)])
     return (samples + rng.normal(0, 0.001, len(samples))).astype(np.float32), times
 
 
-def _vowel(vowel, rng, voice):
-    count = round(RATE * rng.uniform(0.09, 0.15))
+def vowel(name, count, rng, voice=1.0):
     sound = (np.arange(count) % round(rng.uniform(55, 70)) == 0) + rng.normal(0, 0.02, count)
-    for hertz in FORMANTS[vowel]:
+    for hertz in FORMANTS[name]:
         angle = 2 * np.pi * hertz * voice * rng.uniform(0.98, 1.02) / RATE
         sound = scipy.signal.lfilter([1], [1, -2 * 0.96 * np.cos(angle), 0.96**2], sound)
     return 0.1 * sound / sound.std() * scipy.signal.windows.tukey(count, 0.1)

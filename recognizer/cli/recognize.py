@@ -51,7 +51,10 @@ def command(
     if len(names) > _MOST_PLAIN_FILES:
         prefer_compiled()
     status = 0
-    for name, utterance_id in zip(names, formats.utterance_ids(names), strict=True):
+    named = list(zip(names, formats.utterance_ids(names), strict=True))
+    if output_format == "ctm":  # sclite needs it sorted by id
+        named.sort(key=lambda pair: pair[1].lower())
+    for name, utterance_id in named:
         try:
             with open_audio(_source(name), audio_format) as audio:
                 result, seconds = hear(decoder, audio)

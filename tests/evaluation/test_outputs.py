@@ -26,11 +26,11 @@ def sclite_totals(*arguments):
 @pytest.mark.parametrize("kind", ["trn", "ctm"])
 def test_sclite_accepts_real_output_and_counts_as_we_do(kind, corpora, cli, tmp_path):
     manifest, model = corpora / "sets/dev-child-strings.jsonl", ("--model", "digits-lpc")
-    corpus = sorted(read_corpus(manifest), key=lambda each: each.path.stem)
+    corpus = read_corpus(manifest)[::-1]  # out of order, which sclite doesn't take in a ctm file
     (tmp_path / "hyp").write_text(cli("recognize", *(each.path for each in corpus), *model, "--format", kind).out)
     lines = [
         f"{each.text} ({each.path.stem})" if kind == "trn" else f"{each.path.stem} 1 {each.speaker} 0 99 {each.text}"
-        for each in corpus
+        for each in sorted(corpus, key=lambda each: each.path.stem)
     ]
     (tmp_path / "ref").write_text("\n".join(lines) + "\n")
     options = (

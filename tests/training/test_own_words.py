@@ -1,6 +1,7 @@
 """`train` with no recipe, and `adapt`."""
 
 import shutil
+import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import ALL, Statistics
 from recognizer.training.gaussian_adaptation import map_means, mllr
 from tests import toy_speech
-from tests.support import DEMO, DEMO_DIGITS
+from tests.support import COMMAND, DEMO, DEMO_DIGITS, ROOT
 
 
 def takes_of(toy, count):
@@ -29,10 +30,22 @@ def test_a_few_takes_give_connected_words_and_rejection(takes, toy, rng):
     assert engine.recognize(DEMO).text == engine.recognize(rng.normal(size=16000), rate=8000).text == ""
 
 
-def test_the_model_needs_no_bundled_file(toy, tmp_path, monkeypatch):
+def test_the_model_needs_no_bundled_file(toy, tmp_path):
+    """It is used by a copy of the package that has no models beside it."""
     recognizer.train(takes_of(toy, 2)).save(tmp_path / "m.model")
-    monkeypatch.setattr("recognizer.model.bundled_folder", lambda: tmp_path / "gone")
-    assert recognizer.evaluate(Recognizer(tmp_path / "m.model"), toy.test_words).errors == 0
+    shutil.copytree(ROOT / "recognizer", tmp_path / "recognizer", ignore=shutil.ignore_patterns("__pycache__"))
+    own, bundled = (
+        subprocess.run(
+            [*COMMAND, "recognize", toy.words / "blue" / "s3_11.wav", "--model", model],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        for model in ("m.model", "digits")
+    )
+    assert own.stdout == "blue\n"
+    assert "no such model" in bundled.stderr
 
 
 def test_train_says_what_it_chose_and_names_words_that_sound_alike(toy, cli, tmp_path):
