@@ -5,8 +5,8 @@ import numpy as np
 
 from recognizer import read_corpus
 from recognizer.cli.main import main
-from recognizer.cli.options import PATH, made_corpus_options
-from recognizer.corpus.deriving import in_noise, write_corpus
+from recognizer.cli.support.options import PATH, made_corpus_options
+from recognizer.corpus.making.deriving import in_noise, write_corpus
 from recognizer.corpus.reading import read_any_audio
 
 

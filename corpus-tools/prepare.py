@@ -3,8 +3,8 @@ from pathlib import Path
 import click
 
 from recognizer.cli.main import main
-from recognizer.cli.options import PATH
-from recognizer.corpus.manifest import write_manifest
+from recognizer.cli.support.options import PATH
+from recognizer.corpus.layouts.manifest import write_manifest
 from recognizer.corpus.public import PUBLIC_CORPORA
 
 

@@ -4,8 +4,8 @@ import click
 
 from recognizer import read_corpus
 from recognizer.cli.main import main
-from recognizer.cli.options import PATH
-from recognizer.corpus.manifest import write_manifest
+from recognizer.cli.support.options import PATH
+from recognizer.corpus.layouts.manifest import write_manifest
 from recognizer.evaluation.folds import fold_splits
 
 

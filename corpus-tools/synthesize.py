@@ -4,10 +4,10 @@ import click
 import numpy as np
 
 from recognizer.cli.main import main
-from recognizer.cli.options import made_corpus_options
-from recognizer.corpus.deriving import write_corpus
-from recognizer.corpus.synthesis import ENGLISH_ACCENTS, espeak_voice
-from recognizer.text import label_words
+from recognizer.cli.support.options import made_corpus_options
+from recognizer.corpus.making.deriving import write_corpus
+from recognizer.corpus.making.synthesis import ENGLISH_ACCENTS, espeak_voice
+from recognizer.language.transcripts import label_words
 
 
 @click.command()

@@ -13,7 +13,7 @@ from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.folds import pooled
 from recognizer.evaluation.report import Report
 from recognizer.evaluation.scoring import Counts
-from recognizer.model import Model
+from recognizer.model.model import Model
 
 DOCS = Path(__file__).parent.parent / "docs"
 ISOLATED: dict[str, Any] = {"length": 1, "reject": False}

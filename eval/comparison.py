@@ -8,8 +8,8 @@ from common import OH_IS_ZERO, load_set, publish, string_errors, table, word_err
 from peers import MODELS, RATE, PocketSphinx
 
 from recognizer import Recognizer
-from recognizer.corpus.deriving import Made, in_noise
 from recognizer.corpus.loading import load_samples
+from recognizer.corpus.making.deriving import LabelledAudio, in_noise
 from recognizer.evaluation.scoring import Counts, align_words, count_errors
 
 OURS = ("digits", "digits-lpc")
@@ -26,7 +26,7 @@ TASKS: list[tuple[str, str, dict]] = [
 
 
 @functools.cache
-def speech(name: str, snr_db: float | None = None) -> list[Made]:
+def speech(name: str, snr_db: float | None = None) -> list[LabelledAudio]:
     corpus = load_set(name)
     if snr_db is None:
         return [(load_samples(utterance, RATE), utterance.words, utterance.speaker) for utterance in corpus]
@@ -37,15 +37,15 @@ def as_pcm(samples: np.ndarray) -> bytes:
     return (samples / max(np.abs(samples).max(), 1.0) * 32767).astype("<i2").tobytes()
 
 
-def score(hear: Callable[[np.ndarray], str], utterances: Sequence[Made]) -> Counts:
+def score(hear: Callable[[np.ndarray], str], utterances: Sequence[LabelledAudio]) -> Counts:
     return count_errors(align_words(" ".join(words), hear(samples), OH_IS_ZERO) for samples, words, _ in utterances)
 
 
-def score_peer(peer: PocketSphinx, utterances: Sequence[Made]) -> Counts:
+def score_peer(peer: PocketSphinx, utterances: Sequence[LabelledAudio]) -> Counts:
     return score(lambda samples: peer.recognize(as_pcm(samples)), utterances)
 
 
-def score_ours(engine: Recognizer, utterances: Sequence[Made]) -> Counts:
+def score_ours(engine: Recognizer, utterances: Sequence[LabelledAudio]) -> Counts:
     return score(lambda samples: engine.recognize(samples, rate=RATE).text, utterances)
 
 

@@ -7,12 +7,12 @@ from common import DOCS, load_set, publish, share, table
 from matplotlib.figure import Figure
 
 from recognizer import Recognizer
-from recognizer.corpus.deriving import in_noise, joined
 from recognizer.corpus.loading import load_samples
-from recognizer.digits import DIGIT_OF
+from recognizer.corpus.making.deriving import in_noise, joined
 from recognizer.evaluation.calibration import judge
-from recognizer.evaluation.plots import save_figure
-from recognizer.search.patterns import passes_luhn
+from recognizer.language.digits import DIGIT_OF
+from recognizer.language.patterns import passes_luhn
+from recognizer.output.plots import save_figure
 
 RATE = 8000
 BINS = (0, 0.5, 0.7, 0.9, 0.97, 1.0001)

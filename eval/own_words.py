@@ -23,11 +23,11 @@ from common import (
 )
 
 from recognizer import Recognizer, adapt, evaluate, read_corpus, train
-from recognizer.corpus.deriving import joined_strings, write_corpus
-from recognizer.corpus.synthesis import espeak_voice
+from recognizer.corpus.making.deriving import joined_strings, write_corpus
+from recognizer.corpus.making.synthesis import espeak_voice
 from recognizer.corpus.utterance import Utterance
-from recognizer.digits import DIGIT_NAMES
 from recognizer.evaluation.folds import fold_splits, pooled
+from recognizer.language.digits import DIGIT_NAMES
 
 VARIANTS = {"Default": {}, "`--set embedding=false`": {"embedding": False}}
 GERMAN = (

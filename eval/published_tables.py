@@ -25,13 +25,14 @@ from common import (
 from matplotlib.figure import Figure
 
 from recognizer import read_corpus
-from recognizer.corpus.deriving import joined_strings, write_corpus
 from recognizer.corpus.loading import load_samples
+from recognizer.corpus.making.deriving import joined_strings, write_corpus
 from recognizer.emissions.codebook import distortion, train_codebook
 from recognizer.evaluation.folds import fold_splits
-from recognizer.evaluation.plots import save_figure
-from recognizer.features.front_end import Analysis
-from recognizer.model import Model
+from recognizer.features.analysis import Analysis
+from recognizer.features.front_end import FrontEnd
+from recognizer.model.model import Model
+from recognizer.output.plots import save_figure
 
 TABLE_1 = [
     ("DTW", "lpc-dtw", 1.1),
@@ -140,7 +141,9 @@ def parts() -> str:
 
 def curves() -> str:
     splits = standard_split("fsdd")
-    frames = np.concatenate([Analysis().features(load_samples(utterance, 8000)) for utterance in splits[0][0][::3]])
+    frames = np.concatenate(
+        [FrontEnd(Analysis()).features(load_samples(utterance, 8000)) for utterance in splits[0][0][::3]]
+    )
     sizes, states, floors = (
         [2**power for power in range(1, 9)],
         [1, 2, 3, 4, 6, 8, 10, 14],

@@ -17,7 +17,7 @@ from common import (
 
 from recognizer import Recognizer, adapt, evaluate, train
 from recognizer.evaluation.folds import fold_splits, pooled
-from recognizer.model import Model
+from recognizer.model.model import Model
 
 AN4_RECIPE = "scripts/an4.toml"
 

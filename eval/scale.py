@@ -7,7 +7,7 @@ from pathlib import Path
 from common import load_set, publish, table
 from processes import run_measured
 
-from recognizer.corpus.manifest import write_manifest
+from recognizer.corpus.layouts.manifest import write_manifest
 
 COMMAND = sys.executable, "-m", "recognizer"
 

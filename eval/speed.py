@@ -9,7 +9,7 @@ import time
 import timeit
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from common import OH_IS_ZERO, load_set, publish, score_each, share, standard_split, table, word_errors
@@ -20,21 +20,21 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from recognizer import Recognizer, train
 from recognizer.audio.resampling import Resampler
+from recognizer.common.kernel import prefer_compiled
+from recognizer.common.progress import Progress
+from recognizer.common.workers import open_workers
 from recognizer.corpus.loading import load_samples
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.neural import Neural
-from recognizer.engine import decoder_of
 from recognizer.evaluation.scoring import align_words, count_errors
 from recognizer.features.front_end import FrontEnd
-from recognizer.kernel import prefer_compiled
-from recognizer.model import Model
-from recognizer.progress import Progress
-from recognizer.search.searcher import Searcher
-from recognizer.training.hmm_training import train_hmms
-from recognizer.training.passes import Run
+from recognizer.model.model import Model
+from recognizer.recognition.recognizer import pipeline_of
+from recognizer.search.token_passing import TokenPassing
+from recognizer.training.data.passes import Run
+from recognizer.training.hmm.training import train_hmms
 from recognizer.training.recipe import load_recipe
 from recognizer.training.vocabulary import choose_words
-from recognizer.workers import open_workers
 
 ROOT = Path(__file__).parent.parent
 ROUNDS = 3
@@ -128,7 +128,7 @@ def _stage_seconds(engine: Recognizer, audio: list[np.ndarray]) -> tuple[np.ndar
         lambda samples: Resampler(RATE, model.front_end.rate)(samples, last=True),
         model.front_end.features,
         model.emission.scores,
-        decoder_of(engine).weigh,
+        pipeline_of(engine)._ranking,
     ]
     for totals in rounds:
         frames = 0
@@ -154,10 +154,10 @@ def _multiplications(model: Model) -> int:
 
 def _pass_seconds(engine: Recognizer, samples: np.ndarray) -> float:
     """Per frame, of updating every state once with no pruning."""
-    decoder = decoder_of(engine)
-    searcher = Searcher(engine.model.hmms, engine.model.decoding, decoder.task)
-    scores = np.tile(decoder.scores(Resampler(RATE, engine.model.front_end.rate)(samples, last=True)), (10, 1))
-    return min(timeit.repeat(lambda: searcher.token_passing(1e9).feed(scores), number=1, repeat=9)) / len(scores)
+    pipeline = pipeline_of(engine)
+    search = TokenPassing(engine.model.hmms, engine.model.decoding, pipeline.task.space)
+    scores = np.tile(pipeline.scores(Resampler(RATE, engine.model.front_end.rate)(samples, last=True)), (10, 1))
+    return min(timeit.repeat(lambda: search.start(1e9).feed(scores), number=1, repeat=9)) / len(scores)
 
 
 def process() -> str:
@@ -222,10 +222,11 @@ def baum_welch() -> str:
     wrong = sum(
         max(peers, key=lambda word: peers[word].score(features[utterance])) != utterance.text for utterance in test
     )
-    seconds = statistics.median(times)
+    seconds, gaussians = statistics.median(times), cast(GaussianMixtures, trained.emission)
+    not_finite = sum(not np.isfinite(gaussians.means[trained.hmms.columns_of(word)]).all() for word in words)
     rows = [
         ("hmmlearn's GMMHMM (one run)", f"{peer_seconds:.1f}", "1", share(wrong, len(test)), len(words) - len(peers)),
-        ("recognizer", f"{seconds:.2f}", f"{peer_seconds / seconds:.0f}", word_errors(ours), 0),
+        ("recognizer", f"{seconds:.2f}", f"{peer_seconds / seconds:.0f}", word_errors(ours), not_finite),
     ]
     return table(("Trainer", "Seconds", "Times faster", "Word error on `fsdd-test`", "Models that ended as NaN"), rows)
 

@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from recognizer.adaptation.adapt import adapt
+    from recognizer.common.errors import RecognizerError, RecognizerWarning
     from recognizer.corpus.reading import read_corpus
-    from recognizer.engine import Recognizer, recognize
-    from recognizer.errors import RecognizerError, RecognizerWarning
     from recognizer.evaluation.evaluate import evaluate
-    from recognizer.model import load_model
-    from recognizer.training.adaptation import adapt
+    from recognizer.model.model import load_model
+    from recognizer.recognition.recognizer import Recognizer, recognize
     from recognizer.training.train import train
 
 __version__ = "0.1.0"
@@ -30,14 +30,14 @@ __all__ = [
 
 # Imported on first use, so that recognizing one file doesn't wait for the training code.
 _HOMES = {
-    "Recognizer": "engine",
-    "RecognizerError": "errors",
-    "RecognizerWarning": "errors",
-    "adapt": "training.adaptation",
+    "Recognizer": "recognition.recognizer",
+    "RecognizerError": "common.errors",
+    "RecognizerWarning": "common.errors",
+    "adapt": "adaptation.adapt",
     "evaluate": "evaluation.evaluate",
-    "load_model": "model",
+    "load_model": "model.model",
     "read_corpus": "corpus.reading",
-    "recognize": "engine",
+    "recognize": "recognition.recognizer",
     "train": "training.train",
 }
 

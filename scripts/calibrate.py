@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 from recognizer import load_model, read_corpus
-from recognizer.corpus.deriving import in_noise
+from recognizer.corpus.making.deriving import in_noise
 from recognizer.evaluation.calibration import calibrated
 
 SNRS_DB = (100.0, 20.0, 10.0)

@@ -15,10 +15,10 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from recognizer import read_corpus
-from recognizer.corpus.deriving import Made, write_corpus
-from recognizer.corpus.lexicon import Lexicon, read_lexicon
-from recognizer.corpus.synthesis import ENGLISH_ACCENTS, Voice, espeak_voice, flite_voice
-from recognizer.digits import DIGIT_OF
+from recognizer.corpus.making.deriving import LabelledAudio, write_corpus
+from recognizer.corpus.making.synthesis import ENGLISH_ACCENTS, Voice, espeak_voice, flite_voice
+from recognizer.language.digits import DIGIT_OF
+from recognizer.language.lexicon import Lexicon, read_lexicon
 from recognizer.training.recipe import Recipe
 from recognizer.training.vocabulary import borrowed_words
 
@@ -74,7 +74,7 @@ def other_words(lexicon: Lexicon) -> list[str]:
     )
 
 
-def speech(sentence_corpus: str, lexicon: str) -> Iterator[Made]:
+def speech(sentence_corpus: str, lexicon: str) -> Iterator[LabelledAudio]:
     digit_like = {*WORDS, *borrowed_words(Recipe(), WORDS)}
     sentences = [u.words for u in read_corpus(sentence_corpus) if len(u.words) > 3 and not digit_like & set(u.words)]
     rng = np.random.default_rng(0)

@@ -9,7 +9,7 @@ from hypothesis import settings
 
 import recognizer
 from recognizer.cli.main import run
-from recognizer.kernel import prefer_compiled
+from recognizer.common.kernel import prefer_compiled
 from tests import toy_speech
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)

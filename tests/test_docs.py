@@ -72,9 +72,9 @@ def test_links_and_file_names_exist(page):
     assert "-->\n<!-- end -->" not in text  # a table that was never measured
 
 
-def test_every_recipe_key_is_listed_with_its_default():
+def test_every_recipe_key_is_listed_with_its_default_and_a_meaning():
     rows = re.findall(
-        r"^\| `([\w.]+)` \| `([^`]*)` \|", (ROOT / "docs/recipes.md").read_text(encoding="utf-8"), re.MULTILINE
+        r"^\| `([\w.]+)` \| `([^`]*)` \| [^|\s]", (ROOT / "docs/recipes.md").read_text(encoding="utf-8"), re.MULTILINE
     )
     defaults = {}
     for key, value in json.loads(json.dumps(asdict(Recipe()))).items():

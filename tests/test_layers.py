@@ -2,8 +2,13 @@ import re
 
 from tests.support import ROOT
 
-ORDER = """errors digits text files settings kernel progress result workers audio features hmm emissions search
-    model_file model decoder aligning stream engine corpus training evaluation cli"""
+ORDER = """common audio features hmm emissions language search model recognition corpus training adaptation evaluation
+    output cli"""
+
+
+def test_no_folder_is_crowded():
+    for folder in (ROOT / "recognizer").rglob("__init__.py"):
+        assert len(list(folder.parent.glob("[!_]*.py"))) <= 13, folder.parent
 
 
 def test_imports_run_one_way_and_only_the_command_line_prints():

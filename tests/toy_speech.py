@@ -8,6 +8,8 @@ import numpy as np
 import scipy.signal
 import soundfile
 
+import recognizer
+
 RATE = 8000
 FORMANTS = {
     "a": (750, 1200, 2600),
@@ -89,3 +91,7 @@ def write_corpora(root):
         write_manifest(root / "test-strings.jsonl", random_strings(12, rng), rng),
         root / "toy.dict",
     )
+
+
+def takes_of(toy, count):
+    return [each for each in recognizer.read_corpus(toy.words) if int(each.path.stem.split("_")[1]) < count]

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from recognizer.errors import RecognizerError
+from recognizer.common.errors import RecognizerError
 
 MOST_CHANNELS = 32
 _LARGEST_SAMPLE = 1e12  # its square must fit a float32
 
 
 def as_float(samples: np.ndarray, name: str) -> np.ndarray:
-    """Integers are scaled to full scale 1. Floats are taken at any scale, since features ignore the level."""
+    """Converts samples to float32.
+
+    Integers are scaled to full scale 1. Floats are taken at any scale, since features ignore the level.
+    """
     if samples.dtype.kind not in "fiu" or samples.ndim not in (1, 2):
         raise RecognizerError(f"{name}: samples must be numbers, shaped [time] or [time, channels].")
     if samples.dtype.kind != "f":

@@ -10,7 +10,7 @@ _CODEC_RATE = 8000
 
 
 def room_response(rate: int, rng: np.random.Generator) -> np.ndarray:
-    """The direct sound, a few early reflections, and a tail that decays like an ordinary room's."""
+    """Makes the direct sound, a few early reflections, and a tail that decays like an ordinary room's."""
     reverberation_seconds = rng.uniform(0.1, 0.75)
     seconds = np.arange(int(rate * reverberation_seconds * 0.6)) / rate
     tail = rng.standard_normal(len(seconds)) * 10 ** (-3 * seconds / reverberation_seconds)
@@ -23,7 +23,7 @@ def room_response(rate: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def microphone_colour(hertz: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Gains at these frequencies: a tilt, some resonances, and perhaps weak bass or treble."""
+    """Gives gains at these frequencies: a tilt, some resonances, and perhaps weak bass or treble."""
     anchors = np.linspace(0, 1, rng.integers(4, 14))
     decibels = rng.normal(0, rng.uniform(1, 5), len(anchors)) + rng.normal(0, 8) * anchors
     gains = np.interp(hertz, hertz[-1] * anchors**1.5, 10 ** (decibels / 20))
@@ -58,7 +58,7 @@ def filtered(samples: np.ndarray, response: np.ndarray | None = None, gains: np.
 
 
 def synthetic_noise(count: int, rate: int, rng: np.random.Generator) -> np.ndarray:
-    """Hiss of any colour from white to brown, sometimes with mains hum."""
+    """Makes hiss of any colour from white to brown, sometimes with mains hum."""
     hertz = filter_frequencies(rate)
     gains = (hertz + 40) ** -rng.uniform(0, 1) * microphone_colour(hertz, rng)
     noise = filtered(rng.standard_normal(count, np.float32), gains=gains)
@@ -70,7 +70,7 @@ def synthetic_noise(count: int, rate: int, rng: np.random.Generator) -> np.ndarr
 
 
 def stretch_of(recording: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """`count` samples from a random place, going round if the recording is shorter."""
+    """Gives `count` samples from a random place, going round if the recording is shorter."""
     start = int(rng.integers(len(recording)))
     if start + count <= len(recording):
         return recording[start : start + count]
@@ -87,7 +87,7 @@ def mixed(samples: np.ndarray, noise: np.ndarray, snr_db: float, speech_power: f
 
 
 def through_codec(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """A round trip through a telephone codec. These work sample by sample, whatever the true rate."""
+    """Makes a round trip through a telephone codec. These work sample by sample, whatever the true rate."""
     buffer = io.BytesIO()
     subtype = str(rng.choice(["GSM610", "ULAW", "ALAW", "IMA_ADPCM"]))
     soundfile.write(buffer, _at_peak(samples, rng.uniform(0.1, 0.9)), _CODEC_RATE, subtype, format="WAV")
@@ -100,7 +100,7 @@ def clipped(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 def at_low_gain(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Features ignore the level, so all that gain changes is how few bits are left."""
+    """Quantizes coarsely. Features ignore the level, so all that gain changes is how few bits are left."""
     return np.round(_at_peak(samples, 2 ** rng.uniform(5, 10))) / np.float32(2**15)
 
 

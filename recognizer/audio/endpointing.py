@@ -11,7 +11,7 @@ _SHORTEST_SOUND_SECONDS = 0.04
 
 
 def frame_levels(samples: np.ndarray, step: int) -> np.ndarray:
-    """dB relative to full scale of each `step` samples, with DC and rumble taken out."""
+    """Measures dB relative to full scale of each `step` samples, with DC and rumble taken out."""
     count = len(samples) // step
     frames = samples[: count * step].reshape(count, step)
     frames = frames[:, 1:] - np.float32(0.9) * frames[:, :-1]
@@ -19,7 +19,10 @@ def frame_levels(samples: np.ndarray, step: int) -> np.ndarray:
 
 
 def speech_frames(levels: np.ndarray, frame_seconds: float) -> np.ndarray:
-    """[T] true from where the level rises out of the noise to where it falls back, stop closures included."""
+    """Marks the speech.
+
+    [T] true from where the level rises out of the noise to where it falls back, stop closures included.
+    """
     if not len(levels):
         return np.zeros(0, bool)
     ordered = np.sort(levels)
@@ -36,7 +39,7 @@ def speech_frames(levels: np.ndarray, frame_seconds: float) -> np.ndarray:
 
 
 def speech_span(samples: np.ndarray, rate: int) -> tuple[int, int]:
-    """The first and the end sample of the speech."""
+    """Finds the first and the end sample of the speech."""
     step = round(rate * _FRAME_SECONDS)
     frames = np.flatnonzero(speech_frames(frame_levels(samples, step), _FRAME_SECONDS))
     return (int(frames[0]) * step, (int(frames[-1]) + 1) * step) if len(frames) else (0, len(samples))
@@ -54,3 +57,13 @@ def _bridged(runs: list[list[int]], longest_gap: float) -> list[list[int]]:
         else:
             joined.append([start, end])
     return joined
+
+
+def active_power(samples: np.ndarray, rate: int) -> float:
+    """Measures the power of the louder frames, which pauses don't dilute."""
+    step = rate // 50
+    if len(samples) < 2 * step:
+        return float(samples.var())
+    frames = samples[: len(samples) // step * step].reshape(-1, step)
+    powers = np.vecdot(frames, frames) / step - frames.mean(axis=1) ** 2
+    return max(float(powers[powers >= 0.01 * powers.max()].mean()), 0.0) if powers.max() > 0 else 0.0

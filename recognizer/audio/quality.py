@@ -11,7 +11,7 @@ def peak_db(samples: np.ndarray) -> float:
 
 
 def is_clipped(samples: np.ndarray) -> bool:
-    """Whether many samples sit right at a loud peak, or about full scale, where resampling leaves ripples."""
+    """Says whether many samples sit right at a loud peak, or about full scale, where resampling leaves ripples."""
     sizes = np.abs(samples)
     peak = sizes.max(initial=0)
     at_peak = np.count_nonzero(sizes >= 0.995 * (1.0 if 1 < peak < 2 else peak))

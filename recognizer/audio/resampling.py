@@ -5,7 +5,7 @@ import numbers
 import numpy as np
 import soxr
 
-from recognizer.errors import RecognizerError
+from recognizer.common.errors import RecognizerError
 
 LOWEST_RATE, HIGHEST_RATE = 4000, 384_000
 _QUALITY = "HQ"
@@ -34,7 +34,7 @@ class Resampler:
 
 
 def is_narrow_band(samples: np.ndarray) -> bool:
-    """Whether the top third of the band is empty, as in audio that was resampled from a lower rate."""
+    """Says whether the top third of the band is empty, as in audio that was resampled from a lower rate."""
     if len(samples) < _PROBES * _PROBE_WIDTH:
         return False
     start = min(max(int(samples.argmax()) - _PROBES * _PROBE_WIDTH // 2, 0), len(samples) - _PROBES * _PROBE_WIDTH)

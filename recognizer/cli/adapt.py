@@ -2,12 +2,12 @@ from pathlib import Path
 
 import click
 
-from recognizer.cli.bars import Bars
-from recognizer.cli.messages import note
-from recognizer.cli.options import PATH, check_writable, model_option
+from recognizer.adaptation.adapt import adapt_model
+from recognizer.cli.support.bars import Bars
+from recognizer.cli.support.messages import note
+from recognizer.cli.support.options import PATH, check_writable, model_option
 from recognizer.corpus.reading import read_any_audio
-from recognizer.model import load_model
-from recognizer.training.adaptation import adapt_model
+from recognizer.model.model import load_model
 
 
 @click.command("adapt")

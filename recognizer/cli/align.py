@@ -3,13 +3,13 @@ from pathlib import Path
 
 import click
 
-from recognizer.aligning import LONGEST_SECONDS, align
-from recognizer.audio.reading import AudioOptions, read_audio
-from recognizer.cli.messages import printable
-from recognizer.cli.options import PATH, audio_options, format_option, model_option
-from recognizer.cli.results import print_json
-from recognizer.evaluation.formats import textgrid
-from recognizer.model import load_model
+from recognizer.audio.files.reading import AudioOptions, read_audio
+from recognizer.cli.support.messages import printable
+from recognizer.cli.support.options import PATH, audio_options, format_option, model_option
+from recognizer.cli.support.results import print_json
+from recognizer.model.model import load_model
+from recognizer.output.formats import textgrid
+from recognizer.recognition.alignment import LONGEST_SECONDS, align
 
 
 @click.command("align")
@@ -50,6 +50,6 @@ def command(
             starts = " ".join(f"{state.state}:{state.start:.2f}" for state in word.states)
             click.echo(f"{word.start:.2f}\t{word.end:.2f}\t{printable(word.word)}\t{starts}")
     if plot:
-        from recognizer.evaluation.plots import plot_alignment
+        from recognizer.output.plots import plot_alignment
 
         plot_alignment(samples, loaded.front_end.rate, alignment, Path(audio).name, plot)

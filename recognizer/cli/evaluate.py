@@ -4,19 +4,26 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from recognizer.cli.bars import Bars
-from recognizer.cli.messages import note, printable, report_error
-from recognizer.cli.options import PATH, check_writable, format_option, recipe_options, search_options, worker_options
-from recognizer.cli.results import print_json
+from recognizer.cli.support.bars import Bars
+from recognizer.cli.support.messages import note, printable, report_error
+from recognizer.cli.support.options import (
+    PATH,
+    check_writable,
+    format_option,
+    recipe_options,
+    search_options,
+    worker_options,
+)
+from recognizer.cli.support.results import print_json
+from recognizer.common.errors import UsageError
+from recognizer.common.workers import open_workers
 from recognizer.corpus.reading import read_corpus
 from recognizer.corpus.utterance import Utterance
-from recognizer.engine import Recognizer
-from recognizer.errors import UsageError
 from recognizer.evaluation.evaluate import Scoring, run_evaluation
 from recognizer.evaluation.folds import cross_validate
 from recognizer.evaluation.report import Report
-from recognizer.evaluation.tables import report_tables, summary_lines
-from recognizer.workers import open_workers
+from recognizer.output.tables import report_tables, summary_lines
+from recognizer.recognition.recognizer import Recognizer
 
 _MOST_SPEAKERS = 20
 
@@ -83,7 +90,7 @@ def command(
         report_error(failure)
     print_json(report.to_dict()) if output_format == "json" else _print_tables(report)
     if page:
-        from recognizer.evaluation.page import write_page
+        from recognizer.output.page import write_page
 
         write_page(report, f"{recipe or 'the default recipe' if folds else model} on {corpus}", page)
         note(f"Wrote {page}.")

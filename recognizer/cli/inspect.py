@@ -4,21 +4,21 @@ from typing import Any
 import click
 import numpy as np
 
-from recognizer.aligning import LONGEST_SECONDS, align
-from recognizer.audio.containers import SNIFF_BYTES, has_header
+from recognizer.audio.files.containers import SNIFF_BYTES, has_header
+from recognizer.audio.files.reading import AUDIO_SUFFIXES, AudioOptions, open_audio
 from recognizer.audio.quality import audio_problems, peak_db
-from recognizer.audio.reading import AUDIO_SUFFIXES, AudioOptions, open_audio
 from recognizer.audio.resampling import Resampler
-from recognizer.cli.bars import Bars
-from recognizer.cli.messages import printable
-from recognizer.cli.options import PATH, audio_options, format_option, model_option
-from recognizer.cli.results import print_json
+from recognizer.cli.support.bars import Bars
+from recognizer.cli.support.messages import printable
+from recognizer.cli.support.options import PATH, audio_options, format_option, model_option
+from recognizer.cli.support.results import print_json
+from recognizer.common.errors import warn
 from recognizer.corpus.reading import read_corpus
 from recognizer.corpus.summary import summarise_corpus
-from recognizer.engine import Recognizer
-from recognizer.errors import warn
-from recognizer.model import bundled_models, load_model
-from recognizer.model_file import is_model_file
+from recognizer.model.file import is_model_file
+from recognizer.model.model import bundled_models, load_model
+from recognizer.recognition.alignment import LONGEST_SECONDS, align
+from recognizer.recognition.recognizer import Recognizer
 
 _MOST_LISTED = 50
 
@@ -54,7 +54,7 @@ def command(
     else:
         summary = summarise_corpus(read_corpus(path), Bars())
         if plot:
-            from recognizer.evaluation.plots import plot_vocabulary
+            from recognizer.output.plots import plot_vocabulary
 
             plot_vocabulary(summary["vocabulary"], path.name, plot)
     print_json(summary) if output_format == "json" else _print_summary(summary)
@@ -70,7 +70,7 @@ def _is_audio(path: Path) -> bool:
 def _model_summary(name: str, plot: Path | None) -> dict[str, Any]:
     model = load_model(name)
     if plot:
-        from recognizer.evaluation.plots import plot_model
+        from recognizer.output.plots import plot_model
 
         plot_model(model, Path(name).name, plot)
     return model.summary()
@@ -84,7 +84,7 @@ def _audio_summary(path: Path, options: AudioOptions, model: str, plot: Path | N
     engine = Recognizer(model)
     result = engine.recognize(samples, rate=audio.rate)
     if plot:
-        from recognizer.evaluation.plots import plot_alignment
+        from recognizer.output.plots import plot_alignment
 
         rate = engine.model.front_end.rate
         resampled = Resampler(audio.rate, rate)(samples, last=True)
@@ -103,7 +103,7 @@ def _audio_summary(path: Path, options: AudioOptions, model: str, plot: Path | N
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    """The recipe and the passes are long, and are left to the JSON form."""
+    """Prints a summary. The recipe and the passes are long, and are left to the JSON form."""
     for name, value in summary.items():
         if name in ("recipe", "passes", "problems"):
             continue

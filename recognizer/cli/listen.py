@@ -7,17 +7,17 @@ from typing import Any
 
 import click
 
-from recognizer.audio.microphone import Microphone, input_devices, open_microphone
-from recognizer.audio.segmenting import DEFAULT_PAUSE
-from recognizer.cli.messages import note, printable
-from recognizer.cli.meter import Meter
-from recognizer.cli.options import device_option, format_option, search_options
-from recognizer.cli.results import print_json, shown, shown_words
-from recognizer.engine import Recognizer, decoder_of
-from recognizer.errors import RecognizerError
-from recognizer.result import Result
-from recognizer.search.task import Task
-from recognizer.stream import Stream
+from recognizer.audio.live.microphone import Microphone, input_devices, open_microphone
+from recognizer.audio.live.segmenting import DEFAULT_PAUSE
+from recognizer.cli.support.messages import note, printable
+from recognizer.cli.support.meter import Meter
+from recognizer.cli.support.options import device_option, format_option, search_options
+from recognizer.cli.support.results import print_json, shown, shown_words
+from recognizer.common.errors import RecognizerError
+from recognizer.recognition.recognizer import Recognizer, pipeline_of
+from recognizer.recognition.result import Result
+from recognizer.recognition.stream import Stream
+from recognizer.recognition.task import Task
 
 
 @click.command("listen")
@@ -28,7 +28,6 @@ from recognizer.stream import Stream
     "--pause", default=DEFAULT_PAUSE, show_default=True, metavar="SECONDS", help="The quiet that ends an utterance."
 )
 @format_option()
-@click.option("--nbest", default=1, metavar="N", help="In JSON, give up to N strings: the best and its alternatives.")
 @search_options
 def command(
     device: int | str | None, list_devices: bool, once: bool, pause: float, output_format: str, **options: Any
@@ -47,7 +46,7 @@ def command(
             print_json(found) if output_format == "json" else click.echo(line)
         return
     engine, meter = Recognizer(**options), Meter()
-    task = decoder_of(engine).task
+    task = pipeline_of(engine).task
     input_devices()  # a missing microphone is reported before the wait for compiling
     engine.stream(48000, pause=pause, partials=meter.visible)  # loads everything before any audio can be missed
     with _interruption() as interrupted, open_microphone(device) as microphone:
@@ -67,7 +66,7 @@ def command(
 def _results(
     microphone: Microphone, stream: Stream, meter: Meter, task: Task, interrupted: threading.Event
 ) -> Iterator[Result]:
-    """Whatever ends the listening, the utterance under way still gets its result."""
+    """Yields the final results. Whatever ends the listening, the utterance under way still gets its result."""
     partial, failure = "", None
     try:
         while not interrupted.is_set():
@@ -95,7 +94,7 @@ def _print(result: Result, task: Task, output_format: str) -> None:
 
 @contextmanager
 def _interruption() -> Iterator[threading.Event]:
-    """Ctrl-C only raises a flag, so that it can't land in the middle of a result."""
+    """Catches the signals that stop it. Ctrl-C only raises a flag, so that it can't land in the middle of a result."""
     interrupted = threading.Event()
     previous = {
         number: signal.signal(number, lambda *_: interrupted.set()) for number in (signal.SIGINT, signal.SIGTERM)

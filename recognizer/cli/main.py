@@ -11,8 +11,8 @@ from typing import NoReturn
 import click
 
 from recognizer import __version__
-from recognizer.cli.messages import report_error, show_warning
-from recognizer.errors import RecognizerError, RecognizerWarning, UsageError
+from recognizer.cli.support.messages import report_error, show_warning
+from recognizer.common.errors import RecognizerError, RecognizerWarning, UsageError
 
 COMMANDS = {
     "recognize": "Recognize audio files, folders or standard input.",
@@ -57,7 +57,10 @@ def group() -> None:
 
 
 def main(command: click.Command = group) -> NoReturn:
-    """The project's tools pass their own commands, to get the same messages and exit statuses."""
+    """Runs the command line and exits.
+
+    The project's tools pass their own commands, to get the same messages and exit statuses.
+    """
     # Starting BLAS's threads costs more than they save on matrices this small. It must precede numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(20_000)  # imports otherwise set off many collections that find nothing

@@ -4,17 +4,18 @@ from typing import Any
 
 import click
 
-from recognizer.audio.reading import AudioOptions, audio_files, open_audio
-from recognizer.cli.messages import note, printable, report_error
-from recognizer.cli.options import PATH, audio_options, format_option, search_options
-from recognizer.cli.results import print_json, shown, shown_words
-from recognizer.engine import Recognizer, decoder_of, hear
-from recognizer.errors import RecognizerError, UsageError
-from recognizer.evaluation import formats
-from recognizer.files import write_atomically
-from recognizer.kernel import prefer_compiled
-from recognizer.result import Result
-from recognizer.search.task import Task
+from recognizer.audio.files.reading import AudioOptions, audio_files, open_audio
+from recognizer.cli.support.messages import note, printable, report_error
+from recognizer.cli.support.options import PATH, audio_options, format_option, search_options
+from recognizer.cli.support.results import print_json, shown, shown_words
+from recognizer.common.errors import RecognizerError, UsageError
+from recognizer.common.files import write_atomically
+from recognizer.common.kernel import prefer_compiled
+from recognizer.output import formats
+from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.recognizer import Recognizer, pipeline_of
+from recognizer.recognition.recordings import recognize_recording
+from recognizer.recognition.result import Result
 
 _MOST_PLAIN_FILES = 40
 
@@ -22,7 +23,6 @@ _MOST_PLAIN_FILES = 40
 @click.command("recognize")
 @click.argument("inputs", metavar="AUDIO...", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
 @format_option("ctm", "trn", "textgrid")
-@click.option("--nbest", default=1, metavar="N", help="Give up to N strings: the best and its alternatives.")
 @click.option("--output", type=PATH, metavar="DIR", help="With --format textgrid, write one file per input here.")
 @search_options
 @audio_options
@@ -46,7 +46,7 @@ def command(
     names = [name for given in inputs for name in _expanded(given)]
     if (output and output_format != "textgrid") or (output_format == "textgrid" and len(names) > 1 and not output):
         raise UsageError("--output DIR goes with --format textgrid, which needs it for more than one input.")
-    decoder, audio_format = decoder_of(Recognizer(**options)), AudioOptions(rate, encoding, channel)
+    pipeline, audio_format = pipeline_of(Recognizer(**options)), AudioOptions(rate, encoding, channel)
     several = len(names) > 1 or names != list(inputs)
     if len(names) > _MOST_PLAIN_FILES:
         prefer_compiled()
@@ -57,7 +57,7 @@ def command(
     for name, utterance_id in named:
         try:
             with open_audio(_source(name), audio_format) as audio:
-                result, seconds = hear(decoder, audio)
+                result, seconds = recognize_recording(pipeline, audio)
         except RecognizerError as error:
             report_error(str(error))
             if output_format == "json":
@@ -69,7 +69,7 @@ def command(
         if output_format == "json":
             print_json({"file": name} | result.to_dict())
         elif output_format == "text":
-            for line in _text_lines(result, decoder.task):
+            for line in _text_lines(result, pipeline):
                 click.echo(f"{printable(name)}\t{line}" if several else line)
         elif output_format == "trn":
             click.echo(formats.trn_line(utterance_id, result.text))
@@ -97,11 +97,11 @@ def _source(name: str) -> Any:
     return sys.stdin.buffer
 
 
-def _text_lines(result: Result, task: Task) -> list[str]:
-    if task.nbest == 1:
-        return [shown(result, task)]
+def _text_lines(result: Result, pipeline: Pipeline) -> list[str]:
+    if pipeline.options.nbest == 1:
+        return [shown(result, pipeline.task)]
     others = (
-        f"{printable(shown_words(other.text, other.digits, task))}\t{other.confidence:.4f}"
+        f"{printable(shown_words(other.text, other.digits, pipeline.task))}\t{other.confidence:.4f}"
         for other in result.alternatives
     )
-    return [f"{shown(result, task)}\t{result.confidence:.4f}", *others]
+    return [f"{shown(result, pipeline.task)}\t{result.confidence:.4f}", *others]

@@ -10,14 +10,14 @@ from pathlib import Path
 import click
 import numpy as np
 
-from recognizer.audio.microphone import Microphone, open_microphone
+from recognizer.audio.live.microphone import Microphone, open_microphone
+from recognizer.audio.live.takes import RATE, SILENT, Capture, capture_room, capture_take
 from recognizer.audio.resampling import Resampler
-from recognizer.audio.takes import RATE, SILENT, Capture, capture_room, capture_take
-from recognizer.cli.messages import note
-from recognizer.cli.meter import Meter
-from recognizer.cli.options import PATH, check_writable, device_option
-from recognizer.corpus.recording import RecordingFolder
-from recognizer.errors import RecognizerError
+from recognizer.cli.support.messages import note
+from recognizer.cli.support.meter import Meter
+from recognizer.cli.support.options import PATH, check_writable, device_option
+from recognizer.common.errors import RecognizerError
+from recognizer.corpus.making.recording import RecordingFolder
 
 _MOST_SILENT_TRIES = 8
 _ROOM_TRIES = 2

@@ -2,15 +2,15 @@ from pathlib import Path
 
 import click
 
-from recognizer.cli.bars import Bars
-from recognizer.cli.messages import note
-from recognizer.cli.options import PATH, check_writable, recipe_options, worker_options
+from recognizer.cli.support.bars import Bars
+from recognizer.cli.support.messages import note
+from recognizer.cli.support.options import PATH, check_writable, recipe_options, worker_options
+from recognizer.common.errors import RecognizerError
+from recognizer.common.workers import open_workers
 from recognizer.corpus.reading import read_corpus
-from recognizer.errors import RecognizerError
-from recognizer.training.checkpoint import remove_checkpoint
+from recognizer.training.data.checkpoint import remove_checkpoint
 from recognizer.training.recipe import parse_setting
 from recognizer.training.train import Request, train_model
-from recognizer.workers import open_workers
 
 
 @click.command("train")

@@ -1,1 +1,1 @@
-"""Utterances, and one reader per corpus layout."""
+"""Utterances: reading corpora in any layout, and making new ones."""

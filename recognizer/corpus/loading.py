@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.audio.reading import read_audio
+from recognizer.audio.files.reading import read_audio
 from recognizer.corpus.utterance import Utterance
 
 LONGEST_TRAINING_SECONDS = 120.0

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
+from recognizer.common.errors import RecognizerError
+from recognizer.common.text import read_text
 from recognizer.corpus.reading import read_corpus
 from recognizer.corpus.utterance import Utterance
-from recognizer.errors import RecognizerError
-from recognizer.text import read_text
 
 Split = dict[str, list[Utterance]]
 
@@ -48,7 +48,10 @@ def an4(root: Path) -> Split:
 
 
 def speech_commands(root: Path) -> Split:
-    """By the corpus's own lists or, where they are missing, by the hash of the speaker that made those lists."""
+    """Divides Speech Commands.
+
+    By the corpus's own lists or, where they are missing, by the hash of the speaker that made those lists.
+    """
     lists = {"test": root / "testing_list.txt", "dev": root / "validation_list.txt"}
     listed = {
         name.rpartition(".")[0]: part
@@ -75,7 +78,7 @@ def audiomnist(root: Path) -> Split:
 
 
 def tidigits(root: Path) -> Split:
-    """By its train and test folders."""
+    """Divides TIDIGITS. By its train and test folders."""
 
     def part_of(utterance: Utterance) -> str:
         folders = [

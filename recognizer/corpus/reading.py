@@ -4,16 +4,16 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from recognizer.audio.reading import AUDIO_SUFFIXES, audio_files
-from recognizer.corpus.file_names import read_fsdd_names, read_tidigits_names
-from recognizer.corpus.kaldi import read_kaldi
-from recognizer.corpus.manifest import read_manifest
-from recognizer.corpus.sidecars import read_sidecars
-from recognizer.corpus.sphinx import read_sphinx
-from recognizer.corpus.table import read_table
+from recognizer.audio.files.reading import AUDIO_SUFFIXES, audio_files
+from recognizer.common.errors import NoTranscriptsError, RecognizerError, UsageError, warn
+from recognizer.corpus.layouts.file_names import read_fsdd_names, read_tidigits_names
+from recognizer.corpus.layouts.kaldi import read_kaldi
+from recognizer.corpus.layouts.manifest import read_manifest
+from recognizer.corpus.layouts.sidecars import read_sidecars
+from recognizer.corpus.layouts.sphinx import read_sphinx
+from recognizer.corpus.layouts.table import read_table
+from recognizer.corpus.layouts.word_folders import read_word_folders
 from recognizer.corpus.utterance import Utterance
-from recognizer.corpus.word_folders import read_word_folders
-from recognizer.errors import NoTranscriptsError, RecognizerError, UsageError, warn
 
 Corpus = Iterable[Utterance] | str | os.PathLike[str]
 
@@ -21,7 +21,7 @@ _LISTINGS = (".jsonl", ".csv", ".tsv")
 
 
 def read_corpus(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> list[Utterance]:
-    """The utterances of one or more corpora, each in any layout of docs/corpora.md. No audio is read yet."""
+    """Reads the utterances of one or more corpora, each in any layout of docs/corpora.md. No audio is read yet."""
     utterances = []
     for place in map(Path, (path, *more)):
         if not place.exists():
@@ -34,7 +34,7 @@ def read_corpus(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> 
 
 
 def read_any_audio(path: Path) -> list[Utterance]:
-    """A corpus, or else one recording or a folder of them, with empty transcripts."""
+    """Reads a corpus, or else one recording or a folder of them, with empty transcripts."""
     try:
         return read_corpus(path)
     except NoTranscriptsError:

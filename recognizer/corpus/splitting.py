@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from recognizer.common.errors import UsageError
 from recognizer.corpus.utterance import Utterance
-from recognizer.errors import UsageError
 
 
 def speaker_groups(corpus: Sequence[Utterance], count: int) -> list[set[str]]:
-    """The speakers in order of name, dealt out in turn."""
+    """Gives the speakers in order of name, dealt out in turn."""
     speakers = sorted({utterance.speaker for utterance in corpus})
     if not 2 <= count <= len(speakers):
         named = sum(map(bool, speakers))

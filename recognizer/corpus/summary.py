@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from recognizer.audio.files.reading import open_audio
 from recognizer.audio.quality import audio_problems
-from recognizer.audio.reading import open_audio
+from recognizer.common.errors import RecognizerError
+from recognizer.common.progress import Progress
 from recognizer.corpus.loading import LONGEST_TRAINING_SECONDS
 from recognizer.corpus.utterance import Utterance
-from recognizer.digits import spoken_forms
-from recognizer.errors import RecognizerError
-from recognizer.progress import Progress
+from recognizer.language.digits import spoken_forms
 
 _RARE_BELOW = 3
 
@@ -48,7 +48,7 @@ def summarise_corpus(corpus: Sequence[Utterance], progress: Progress) -> dict[st
 
 
 def _examine(utterance: Utterance) -> tuple[float, bytes, list[str]]:
-    """Its length, a hash of its samples, and the faults of its loudest block."""
+    """Gives its length, a hash of its samples, and the faults of its loudest block."""
     digest, count, loudest = hashlib.sha256(), 0, np.zeros(0, np.float32)
     with open_audio(utterance.path, offset=utterance.offset) as audio:
         for block in audio.blocks(audio.rate, utterance.duration):

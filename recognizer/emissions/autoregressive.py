@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from recognizer.emissions import mixtures
-from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics
+from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
 from recognizer.features.lpc import autocorrelation, levinson_durbin
 
 _SPLIT_DAMPING = 0.02
@@ -16,7 +16,7 @@ _SAMPLE_LENGTH = 512
 
 
 @dataclass(frozen=True, eq=False)
-class Autoregressive:
+class Autoregressive(TrainableEmission):
     weights: np.ndarray  # [C, M]
     filters: np.ndarray  # [C, M, p + 1], each 1, a1 .. ap
     frame_length: float  # K, counting each sample once however the frames overlap
@@ -38,7 +38,7 @@ class Autoregressive:
         return self._distance_weights[:, columns] @ features.T.astype(np.float64)
 
     def _component_scores(self, features: np.ndarray, columns: Columns) -> np.ndarray:
-        """Equation (62), whose exponent is -K / 2 times the distance."""
+        """Computes equation (62), whose exponent is -K / 2 times the distance."""
         log_density = (
             -self.frame_length / 2 * (self._distances(features, columns) + np.log(2 * np.pi / self.frame_length))
         )
@@ -55,7 +55,7 @@ class Autoregressive:
         statistics.add_rows("correlations", sums.transpose(1, 0, 2), columns, len(self.weights))
 
     def updated(self, statistics: Statistics, floors: Floors) -> Autoregressive:
-        """Equation (63): solve the normal equations of each component's mean autocorrelation."""
+        """Applies equation (63): solve the normal equations of each component's mean autocorrelation."""
         counts, sums = statistics["correlations"][..., 0], statistics["correlations"][..., 1:]
         seen = counts > mixtures.LEAST_FRAMES
         filters = self.filters.copy()

@@ -1,17 +1,34 @@
 """Adds one column for sound in general, so that a model can reject what its maker never recorded."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from recognizer.emissions.gaussian import GaussianMixtures
-from recognizer.emissions.protocol import Emission
+from recognizer.emissions.protocol import Emission, Statistics, TrainableEmission
 
 
 @dataclass(frozen=True, eq=False)
-class WithBackground:
-    spectral: Emission
+class WithBackground(Emission):
+    spectral: TrainableEmission
     background: GaussianMixtures  # one column, with many components
 
     def scores(self, features: np.ndarray) -> np.ndarray:
         return np.hstack([self.spectral.scores(features), self.background.scores(features)])
+
+    @property
+    def adaptation(self) -> str | None:
+        return self.spectral.adaptation
+
+    def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
+        return replace(self, spectral=self.spectral.with_gaussians(change))
+
+    def accumulate(
+        self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: np.ndarray, hard: bool
+    ) -> None:
+        """Adds frames to the words' statistics. The background stands for other sounds, and so learns nothing."""
+        own = columns < self.spectral.scores(features[:1]).shape[1]
+        if own.any():
+            self.spectral.accumulate(statistics, features, occupancy[:, own], columns[own], hard)

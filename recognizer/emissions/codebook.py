@@ -8,18 +8,18 @@ _MOST_ITERATIONS = 25
 
 
 def quantize(vectors: np.ndarray, codebook: np.ndarray) -> np.ndarray:
-    """[T] the index of the nearest codeword."""
+    """Gives [T] the index of the nearest codeword."""
     return (vectors @ codebook.T - 0.5 * np.vecdot(codebook, codebook)).argmax(axis=1)
 
 
 def distortion(vectors: np.ndarray, codebook: np.ndarray) -> float:
-    """The mean squared distance to the nearest codeword."""
+    """Computes the mean squared distance to the nearest codeword."""
     errors = vectors - codebook[quantize(vectors, codebook)]
     return float(np.vecdot(errors, errors).mean())
 
 
 def train_codebook(vectors: np.ndarray, size: int) -> np.ndarray:
-    """[size, D]. Each round splits the cells with the most distortion, then settles by k-means."""
+    """Grows a codebook. [size, D]. Each round splits the cells with the most distortion, then settles by k-means."""
     codebook = vectors.mean(axis=0, keepdims=True)
     while len(codebook) < size:
         cells = quantize(vectors, codebook)

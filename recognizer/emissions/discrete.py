@@ -9,12 +9,12 @@ import numpy as np
 
 from recognizer.emissions import mixtures
 from recognizer.emissions.codebook import quantize, train_codebook
-from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics
+from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
 from recognizer.hmm.floors import floored_distributions, safe_log
 
 
 @dataclass(frozen=True, eq=False)
-class Discrete:
+class Discrete(TrainableEmission):
     codebook: np.ndarray  # [K, D]
     weights: np.ndarray  # [C, K] b_j(k)
 
@@ -36,11 +36,11 @@ class Discrete:
         statistics.add_rows("codewords", occupancy.T @ observed, columns, len(self.weights))
 
     def updated(self, statistics: Statistics, floors: Floors) -> Discrete:
-        """Equations (40c) and (113a)."""
+        """Applies equations (40c) and (113a)."""
         return replace(self, weights=codeword_weights(self.weights, statistics, floors))
 
-    def split(self, statistics: Statistics, components: int, least_frames: float) -> Discrete:
-        return self
+    def with_codeword_weights(self, weights: np.ndarray) -> Discrete:
+        return replace(self, weights=weights)
 
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return self.codebook[mixtures.draw(self.weights[columns], rng)]

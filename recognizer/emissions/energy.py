@@ -2,7 +2,9 @@
 
 from __future__ import annotations  # or naming np.random would import it
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,7 +17,7 @@ _FLOOR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class WithEnergy:
+class WithEnergy(TrainableEmission):
     """The last feature is the level in dB relative to the peak; the rest go to `spectral`."""
 
     spectral: TrainableEmission
@@ -43,6 +45,16 @@ class WithEnergy:
 
     def split(self, statistics: Statistics, components: int, least_frames: float) -> WithEnergy:
         return replace(self, spectral=self.spectral.split(statistics, components, least_frames))
+
+    @property
+    def adaptation(self) -> str | None:
+        return self.spectral.adaptation
+
+    def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
+        return replace(self, spectral=self.spectral.with_gaussians(change))
+
+    def with_codeword_weights(self, weights: np.ndarray) -> WithEnergy:
+        return replace(self, spectral=self.spectral.with_codeword_weights(weights))
 
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         level_db = -BIN_DB * (mixtures.draw(self.probabilities[columns], rng) - 0.5)

@@ -2,26 +2,28 @@
 
 from __future__ import annotations  # or naming np.random would import it
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from recognizer.emissions import mixtures
-from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics
+from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
 
 _SPLIT_DEVIATIONS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class GaussianMixtures:
+class GaussianMixtures(TrainableEmission):
     weights: np.ndarray  # [C, M]
     means: np.ndarray  # [C, M, D]
     covariances: np.ndarray  # [C, M, D], or [C, M, D, D] when full
 
     @classmethod
     def untrained(cls, frames: np.ndarray, columns: int, floors: Floors, full: bool = False) -> GaussianMixtures:
-        """Every column is the Gaussian of all the frames."""
+        """Makes the starting point. Every column is the Gaussian of all the frames."""
         variance = np.maximum(frames.var(axis=0, dtype=np.float64), floors.variance)
         covariance = np.diag(variance) if full else variance
         means = np.tile(frames.mean(axis=0, dtype=np.float64), (columns, 1, 1))
@@ -39,7 +41,10 @@ class GaussianMixtures:
         return GaussianMixtures(self.weights[columns], self.means[columns], self.covariances[columns])
 
     def _powers(self, features: np.ndarray) -> np.ndarray:
-        """[T, 1 + D + P]: 1, x and the products of x. A log density is linear in them, and so are its statistics."""
+        """Gives [T, 1 + D + P]: 1, x and the products of x.
+
+        A log density is linear in them, and so are its statistics.
+        """
         products = (features[:, :, None] * features[:, None, :]) if self.full else features * features
         width = features.shape[1] ** (2 if self.full else 1)
         return np.hstack([np.ones((len(features), 1), np.float32), features, products.reshape(-1, width)])
@@ -75,7 +80,10 @@ class GaussianMixtures:
         statistics.add_rows("moments", moments.transpose(1, 0, 2), columns, len(self.weights))
 
     def _nearness(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
-        """Segmental k-means clusters by Euclidean distance, here in units of the column's own spread."""
+        """Scores each component by distance.
+
+        Segmental k-means clusters by Euclidean distance, here in units of the column's own spread.
+        """
         means, weights = self.means[columns], self.weights[columns]
         scaled = means / (weights[..., None] * self.variances[columns]).sum(axis=1, keepdims=True)
         constant = np.where(weights > 0, -0.5 * np.vecdot(scaled, means), mixtures.UNUSED)
@@ -83,12 +91,12 @@ class GaussianMixtures:
         return _project(coefficients.transpose(1, 0, 2), powers[:, : coefficients.shape[2]])
 
     def moments(self, statistics: Statistics) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Frames [C, M], sums of x, and sums of its products, shaped like the means and covariances."""
+        """Gives frames [C, M], sums of x, and sums of its products, shaped like the means and covariances."""
         moments, end = statistics["moments"], 1 + self.means.shape[2]
         return moments[..., 0], moments[..., 1:end], moments[..., end:].reshape(self.covariances.shape)
 
     def updated(self, statistics: Statistics, floors: Floors) -> GaussianMixtures:
-        """Equations (52) to (54)."""
+        """Applies equations (52) to (54)."""
         counts, sums, products = self.moments(statistics)
         seen = counts > mixtures.LEAST_FRAMES
         means, covariances = self.means.copy(), self.covariances.copy()
@@ -104,7 +112,10 @@ class GaussianMixtures:
         return GaussianMixtures(weights, means, self.floored(covariances, floors.variance))
 
     def floored(self, covariances: np.ndarray, floor: np.ndarray) -> np.ndarray:
-        """A full covariance is floored along every direction, which also keeps it invertible."""
+        """Applies the variance floor.
+
+        A full covariance is floored along every direction, which also keeps it invertible.
+        """
         if not self.full:
             return np.maximum(covariances, floor)
         scale = np.sqrt(np.outer(floor, floor))
@@ -118,6 +129,13 @@ class GaussianMixtures:
         step = _SPLIT_DEVIATIONS * sides[..., None] * np.sqrt(self.variances[rows, parents])
         return GaussianMixtures(weights, self.means[rows, parents] + step, self.covariances[rows, parents])
 
+    @property
+    def adaptation(self) -> str | None:
+        return "gaussians"
+
+    def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
+        return change(self)
+
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         chosen = columns, mixtures.draw(self.weights[columns], rng)
         noise = rng.standard_normal(self.means[chosen].shape)
@@ -129,6 +147,6 @@ class GaussianMixtures:
 
 
 def _project(coefficients: np.ndarray, powers: np.ndarray) -> np.ndarray:
-    """[M, C, K] and [T, K] to [M, C, T], as one matrix product."""
+    """Turns [M, C, K] and [T, K] to [M, C, T], as one matrix product."""
     flat = coefficients.reshape(-1, coefficients.shape[2]) @ powers.T
     return flat.reshape(*coefficients.shape[:2], len(powers))

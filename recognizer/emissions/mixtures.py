@@ -29,7 +29,7 @@ def _exponentiate(components: np.ndarray) -> np.ndarray:
 
 
 def mixture_scores(components: np.ndarray) -> np.ndarray:
-    """Equation (49) in logs: [M, C, T], which is overwritten, to [T, C]."""
+    """Applies equation (49) in logs: [M, C, T], which is overwritten, to [T, C]."""
     if len(components) == 1:
         return np.ascontiguousarray(components[0].T)
     best = _exponentiate(components)
@@ -38,7 +38,7 @@ def mixture_scores(components: np.ndarray) -> np.ndarray:
 
 
 def component_occupancy(components: np.ndarray, occupancy: np.ndarray, hard: bool) -> np.ndarray:
-    """gamma(j, k) [M, C, T] from component scores, which are overwritten, and state occupancy [T, C]."""
+    """Gives gamma(j, k) [M, C, T] from component scores, which are overwritten, and state occupancy [T, C]."""
     if hard:
         components = (np.arange(len(components))[:, None, None] == components.argmax(axis=0)).astype(np.float32)
     else:
@@ -49,7 +49,7 @@ def component_occupancy(components: np.ndarray, occupancy: np.ndarray, hard: boo
 
 
 def updated_weights(weights: np.ndarray, counts: np.ndarray, floor: float) -> np.ndarray:
-    """Equation (52), for [C, M] counts."""
+    """Applies equation (52), for [C, M] counts."""
     seen = counts.sum(axis=1, keepdims=True) > LEAST_FRAMES
     return floored_distributions(np.where(seen, counts, weights), floor, weights > 0)
 
@@ -76,6 +76,6 @@ def split_plan(
 
 
 def draw(probabilities: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """One random index per row."""
+    """Draws one random index per row."""
     cumulative = np.cumsum(probabilities, axis=1)
     return (rng.random((len(cumulative), 1)) * cumulative[:, -1:] > cumulative).sum(axis=1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recognizer.emissions.protocol import Emission
 from recognizer.features.network import Layer, Network
 
 
@@ -24,7 +25,7 @@ class PhoneEvidence:
 
 
 @dataclass(frozen=True, eq=False)
-class Neural:
+class Neural(Emission):
     network: Network
     output: Layer
     log_priors: np.ndarray  # [C]
@@ -38,8 +39,12 @@ class Neural:
             scores += self.phones.share * (self.phones.scores(hidden) - scores)
         return self.scale * scores
 
+    @property
+    def adaptation(self) -> str:
+        return "network"
+
 
 def softmax(logits: np.ndarray) -> np.ndarray:
-    """No probability comes out as zero, so its log is finite."""
+    """Turns logits into probabilities. No probability comes out as zero, so its log is finite."""
     odds = np.exp(np.clip(logits - logits.max(axis=1, keepdims=True), -60, 0))
     return odds / odds.sum(axis=1, keepdims=True)

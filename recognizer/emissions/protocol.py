@@ -2,8 +2,10 @@
 
 from __future__ import annotations  # or naming np.random would import it
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -48,25 +50,51 @@ class Floors:
     tied_covariance: bool = False
 
 
-class Emission(Protocol):
+class Emission(ABC):
+    """Fills the matrix that the searches read. A kind is a frozen dataclass of arrays."""
+
+    # Whether the columns are the frames of templates, which are warped to the speech and not searched as HMMs.
+    is_templates: ClassVar[bool] = False
+
+    @abstractmethod
     def scores(self, features: np.ndarray) -> np.ndarray:
-        """[T, columns] float32 log-likelihoods."""
+        """Turns features [T, D] into float32 log-likelihoods [T, columns]."""
+
+    @property
+    def adaptation(self) -> str | None:
+        """What `adapt` can change: "gaussians", "tied-gaussians" (a codebook that all columns share) or "network"."""
+        return None
+
+    def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
+        """Applies `change` to the GaussianMixtures that model the words, wherever this kind keeps them."""
+        return self
 
 
-class TrainableEmission(Protocol):
+class TrainableEmission(Emission):
+    """An emission that is estimated from statistics, which add over utterances and workers."""
+
+    @abstractmethod
     def scores(self, features: np.ndarray, columns: Columns = ALL) -> np.ndarray:
-        """Training asks only for the columns that a transcript uses."""
+        """Scores only the given columns, since training needs just those that a transcript uses."""
 
+    @abstractmethod
     def accumulate(
         self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
         """Adds frames with their occupancy [T, columns]. `hard` gives each frame to one mixture component."""
 
+    @abstractmethod
     def updated(self, statistics: Statistics, floors: Floors) -> Self:
-        """The re-estimate. A column that had no frames keeps its parameters."""
+        """Re-estimates the parameters. A column that had no frames keeps its own."""
+
+    @abstractmethod
+    def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Draws one observation from each of the given columns: [T, D]."""
 
     def split(self, statistics: Statistics, components: int, least_frames: float) -> Self:
-        """Up to `components` per mixture, as far as the frames go round. Kinds with no mixture stay as they are."""
+        """Grows each mixture toward `components`, as far as its frames go round. Other kinds stay as they are."""
+        return self
 
-    def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """[T, D], one random observation from each of the given columns."""
+    def with_codeword_weights(self, weights: np.ndarray) -> Self:
+        """Replaces each column's codeword probabilities [C, K]. Kinds with no codebook stay as they are."""
+        return self

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.emissions.codebook import quantize
+from recognizer.emissions.protocol import Emission
 
 
 @dataclass(frozen=True, eq=False)
-class Templates:
+class Templates(Emission):
+    is_templates = True
+
     frames: np.ndarray  # [C, D]
     codebook: np.ndarray | None = None  # where given, speech is quantized before it is compared
 

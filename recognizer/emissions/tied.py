@@ -2,7 +2,9 @@
 
 from __future__ import annotations  # or naming np.random would import it
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,13 +12,13 @@ from recognizer.emissions import mixtures
 from recognizer.emissions.codebook import quantize, train_codebook
 from recognizer.emissions.discrete import codeword_weights
 from recognizer.emissions.gaussian import GaussianMixtures
-from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics
+from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
 
 _TINY = np.float32(1e-30)
 
 
 @dataclass(frozen=True, eq=False)
-class TiedMixtures:
+class TiedMixtures(TrainableEmission):
     codebook: GaussianMixtures  # K columns of one Gaussian each
     weights: np.ndarray  # [C, K]
     top: int  # only this many of the likeliest Gaussians count in each frame
@@ -31,7 +33,7 @@ class TiedMixtures:
         return cls(codebook.updated(statistics, floors), np.full((columns, size), 1 / size), min(top, size))
 
     def _densities(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The best Gaussian's log density [T, 1], and each one's ratio to it [T, K], zero outside the top."""
+        """Gives the best Gaussian's log density [T, 1], and each one's ratio to it [T, K], zero outside the top."""
         logs = self.codebook.scores(features)
         best = logs.max(axis=1, keepdims=True)
         cutoff = np.partition(logs, -self.top, axis=1)[:, -self.top, None]
@@ -54,8 +56,15 @@ class TiedMixtures:
         weights = codeword_weights(self.weights, statistics, floors)
         return replace(self, codebook=self.codebook.updated(statistics, floors), weights=weights)
 
-    def split(self, statistics: Statistics, components: int, least_frames: float) -> TiedMixtures:
-        return self
+    def with_codeword_weights(self, weights: np.ndarray) -> TiedMixtures:
+        return replace(self, weights=weights)
+
+    @property
+    def adaptation(self) -> str | None:
+        return "tied-gaussians"
+
+    def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
+        return replace(self, codebook=change(self.codebook))
 
     def sample(self, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return self.codebook.sample(mixtures.draw(self.weights[columns], rng), rng)

@@ -1,1 +1,1 @@
-"""Error counts, cross-validation, reports and plots."""
+"""Error counts, cross-validation and calibration."""

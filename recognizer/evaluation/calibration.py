@@ -7,33 +7,33 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_expit
 
-from recognizer.corpus.deriving import Made
-from recognizer.decoder import Decoder
+from recognizer.corpus.making.deriving import LabelledAudio
 from recognizer.evaluation.scoring import align_words
-from recognizer.model import Model
+from recognizer.model.model import Model
+from recognizer.recognition.options import Options
+from recognizer.recognition.pipeline import Pipeline
 from recognizer.search.confidence import Calibration, Evidence, Logistic
-from recognizer.search.task import make_task
 
 _PULL = 0.1  # toward zero weights, which keeps a fit on few errors finite
 
 
 def judge(said: Sequence[str], heard: str) -> tuple[bool, list[bool]]:
-    """Whether the string is right, and each word that was heard. "oh" and "zero" are one digit."""
+    """Says whether the string is right, and each word that was heard. "oh" and "zero" are one digit."""
     pairs = align_words(" ".join(said), heard, {"oh": "zero"})
     return all(first == second for first, second in pairs), [first == second for first, second in pairs if second]
 
 
-def calibrated(model: Model, speech: Iterable[Made]) -> Model:
-    """The speech is at the model's rate, and should include some with none of its words."""
-    decoder = Decoder(model, make_task(model.words))
+def calibrated(model: Model, speech: Iterable[LabelledAudio]) -> Model:
+    """Fits the confidence. The speech is at the model's rate, and should include some with none of its words."""
+    pipeline = Pipeline(model, Options())
     strings: list[tuple[Evidence, bool]] = []
     words: list[tuple[Evidence, bool]] = []
     for samples, said, _ in speech:
-        weighed = decoder.weigh(decoder.scores(samples))
-        if weighed and weighed.hypotheses[0].words:
-            string_right, words_right = judge(said, " ".join(weighed.hypotheses[0].words))
-            strings.append((weighed.string, string_right))
-            words += zip(weighed.words, words_right, strict=True)
+        utterance = pipeline.rank(samples)
+        if utterance and (ranking := utterance.ranking).hypotheses[0].words:
+            string_right, words_right = judge(said, " ".join(ranking.hypotheses[0].words))
+            strings.append((ranking.string, string_right))
+            words += zip(ranking.words, words_right, strict=True)
     return replace(model, calibration=Calibration(fit_logistic(words), fit_logistic(strings)))
 
 

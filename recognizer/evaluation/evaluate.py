@@ -5,18 +5,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from recognizer.aligning import known_transcript
-from recognizer.audio.reading import open_audio
+from recognizer.audio.files.reading import open_audio
+from recognizer.common.errors import RecognizerError, UsageError, warn
+from recognizer.common.progress import Progress
+from recognizer.common.workers import Workers, open_workers
 from recognizer.corpus.reading import Corpus, as_utterances
 from recognizer.corpus.utterance import Utterance
-from recognizer.decoder import Decoder
-from recognizer.engine import Heard, Recognizer, decoder_of, hear, warm_up
-from recognizer.errors import RecognizerError, UsageError, warn
 from recognizer.evaluation.report import Outcome, Report
 from recognizer.evaluation.scoring import align_words, scoring_tokens
-from recognizer.progress import Progress
-from recognizer.search.restriction import restricted
-from recognizer.workers import Workers, open_workers
+from recognizer.recognition.alignment import known_transcript
+from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.recognizer import Recognizer, pipeline_of
+from recognizer.recognition.recordings import RecognizedRecording, recognize_recording
 
 _CHUNKS = 16
 _LARGEST_CHUNK = 1000
@@ -44,7 +44,10 @@ def evaluate(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Report:
-    """`known_length` tells the search each utterance's number of words. `aliases` merge words in scoring."""
+    """Recognizes a corpus and counts the errors.
+
+    `known_length` tells the search each utterance's number of words. `aliases` merge words in scoring.
+    """
     with open_workers(jobs, scheduler) as workers:
         return run_evaluation(recognizer, as_utterances(corpus), Scoring.of(known_length, aliases), workers, Progress())
 
@@ -52,15 +55,15 @@ def evaluate(
 def run_evaluation(
     recognizer: Recognizer, utterances: Sequence[Utterance], scoring: Scoring, workers: Workers, progress: Progress
 ) -> Report:
-    decoder = decoder_of(recognizer)
+    pipeline = pipeline_of(recognizer)
     size = min(-(-len(utterances) // _CHUNKS), _LARGEST_CHUNK)
     chunks = [utterances[start : start + size] for start in range(0, len(utterances), size)]
-    list(workers.map(warm_up, [decoder] * workers.count))
+    list(workers.map(Pipeline.warm_up, [pipeline] * workers.count))
     started = time.perf_counter()
-    parts = list(progress.track(workers.map(_score_all, chunks, decoder, scoring), "Recognizing", len(chunks)))
+    parts = list(progress.track(workers.map(_score_all, chunks, pipeline, scoring), "Recognizing", len(chunks)))
     seconds = time.perf_counter() - started
     outcomes = [outcome for part in parts for outcome in part[0]]
-    vocabulary = {token for word in decoder.model.words for token in scoring_tokens(word, scoring.aliases)}
+    vocabulary = {token for word in pipeline.model.words for token in scoring_tokens(word, scoring.aliases)}
     unknown = Counter(said for outcome in outcomes for said, _ in outcome.pairs if said and said not in vocabulary)
     if unknown:
         examples = ", ".join(word for word, _ in unknown.most_common(8))
@@ -73,18 +76,18 @@ def run_evaluation(
 
 
 def _score_all(
-    utterances: Sequence[Utterance], decoder: Decoder, scoring: Scoring
+    utterances: Sequence[Utterance], pipeline: Pipeline, scoring: Scoring
 ) -> tuple[list[Outcome], list[str], float]:
     outcomes, failures, audio_seconds = [], [], 0.0
-    by_length = {0: decoder}
+    by_length = {0: pipeline}
     for utterance in utterances:
         length = (
-            len(known_transcript(utterance.text, decoder.model.words, has_filler=True)) if scoring.known_length else 0
+            len(known_transcript(utterance.text, pipeline.model.words, has_filler=True)) if scoring.known_length else 0
         )
         if length not in by_length:
-            by_length[length] = _for_length(decoder, length)
+            by_length[length] = _for_length(pipeline, length)
         try:
-            result, seconds = hear_utterance(by_length[length], utterance)
+            result, seconds = recognize_utterance(by_length[length], utterance)
         except RecognizerError as error:
             failures.append(str(error))
             continue
@@ -93,15 +96,13 @@ def _score_all(
     return outcomes, failures, audio_seconds
 
 
-def hear_utterance(decoder: Decoder, utterance: Utterance) -> Heard:
+def recognize_utterance(pipeline: Pipeline, utterance: Utterance) -> RecognizedRecording:
     with open_audio(utterance.path, offset=utterance.offset) as audio:
-        return hear(decoder, audio, utterance.duration)
+        return recognize_recording(pipeline, audio, utterance.duration)
 
 
-def _for_length(decoder: Decoder, length: int) -> Decoder:
-    task = decoder.task
+def _for_length(pipeline: Pipeline, length: int) -> Pipeline:
     try:
-        grammar = task.grammar and restricted(task.grammar, task.words, (length,), "the grammar")
-        return Decoder(decoder.model, replace(task, lengths=(length,), grammar=grammar))
+        return Pipeline(pipeline.model, replace(pipeline.options, length=length))
     except RecognizerError:  # no string has this length, so the utterance will be wrong in any case
-        return decoder
+        return pipeline

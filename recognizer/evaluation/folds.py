@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from recognizer.common.progress import Progress
+from recognizer.common.workers import Workers
 from recognizer.corpus.splitting import speaker_groups
 from recognizer.corpus.utterance import Utterance
-from recognizer.engine import Recognizer
 from recognizer.evaluation.evaluate import Scoring, run_evaluation
 from recognizer.evaluation.report import Report
-from recognizer.progress import Progress
-from recognizer.workers import Workers
+from recognizer.recognition.recognizer import Recognizer
 
 
 def cross_validate(
@@ -21,7 +21,10 @@ def cross_validate(
     progress: Progress,
     extra: Sequence[Utterance] = (),
 ) -> Report:
-    """`extra` speech is only trained on, and never by the fold that tests its speaker."""
+    """Trains and tests on each fold.
+
+    `extra` speech is only trained on, and never by the fold that tests its speaker.
+    """
     reports = []
     for number, (training, test) in enumerate(fold_splits(corpus, folds, extra), 1):
         progress.note(f"Fold {number} of {folds}: {len(training)} utterances to train on, {len(test)} to test.")

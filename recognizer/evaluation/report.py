@@ -9,7 +9,7 @@ import numpy as np
 
 from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.scoring import Counts, Pair, count_errors
-from recognizer.result import Result
+from recognizer.recognition.result import Result
 
 K = TypeVar("K", str, int)
 Interval = tuple[float, float]
@@ -62,12 +62,15 @@ class Report(Counts):
         return Counter(pair for outcome in self.outcomes for pair in outcome.pairs)
 
     def confusions(self) -> list[tuple[Pair, int]]:
-        """The commonest errors first."""
+        """Gives the commonest errors first."""
         wrong = [(pair, count) for pair, count in self.pair_counts().items() if pair[0] != pair[1]]
         return sorted(wrong, key=lambda entry: (-entry[1], str(entry[0])))
 
     def intervals(self) -> tuple[Interval | None, Interval | None]:
-        """95% intervals of the word and string error rates. Speakers are resampled, as their errors go together."""
+        """Computes 95% intervals of the word and string error rates.
+
+        Speakers are resampled, as their errors go together.
+        """
         groups = list(self.by_speaker().values())
         if len(groups) < 2:
             groups = [count_errors([outcome.pairs]) for outcome in self.outcomes]
@@ -77,7 +80,7 @@ class Report(Counts):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields of the JSON output."""
+        """Gives the fields of the JSON output."""
         word_interval, string_interval = self.intervals()
         return _fields(self) | {
             "failed": self.failed,
@@ -101,7 +104,7 @@ def _fields(counts: Counts) -> dict[str, Any]:
 
 
 def _bootstrap(groups: list[tuple[int, int]]) -> Interval | None:
-    """For (errors, total) per group."""
+    """Gives a 95% interval of the error rate. For (errors, total) per group."""
     errors, totals = np.array(groups).reshape(-1, 2).T
     if not totals.sum():
         return None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import jiwer
 
-from recognizer.digits import spoken_forms
-from recognizer.text import tokenise
+from recognizer.language.digits import spoken_forms
+from recognizer.language.transcripts import tokenise
 
 Pair = tuple[str | None, str | None]  # said and heard; None marks an insertion or a deletion
 
@@ -52,7 +52,7 @@ def scoring_tokens(text: str, aliases: Mapping[str, str]) -> list[str]:
 
 
 def align_words(reference: str, hypothesis: str, aliases: Mapping[str, str]) -> list[Pair]:
-    """The alignment with the fewest errors. A typed 0 in the reference matches "zero" and "oh" alike."""
+    """Finds the alignment with the fewest errors. A typed 0 in the reference matches "zero" and "oh" alike."""
     typed = tokenise(reference)
     lenient = {**aliases, "oh": aliases.get("zero", "zero")} if "0" in typed else aliases
     said, heard = scoring_tokens(reference, aliases), scoring_tokens(hypothesis, aliases)

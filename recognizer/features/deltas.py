@@ -4,7 +4,7 @@ import numpy as np
 
 
 def deltas(values: np.ndarray, window: int, gain: float) -> np.ndarray:
-    """Equation (117): G times the sum over k of k c(t + k), with the edge frames repeated."""
+    """Applies equation (117): G times the sum over k of k c(t + k), with the edge frames repeated."""
     count = len(values)
     padded = np.concatenate([values[:1]] * window + [values] + [values[-1:]] * window)
     total = np.zeros_like(values)

@@ -12,7 +12,7 @@ def hamming(width: int) -> np.ndarray:
 
 
 def windowed_frames(samples: np.ndarray, width: int, hop: float, preemphasis: float) -> np.ndarray:
-    """[T, width]. Frame t is centred on the stretch from t * hop to (t + 1) * hop.
+    """Cuts the samples into frames. [T, width]. Frame t is centred on the stretch from t * hop to (t + 1) * hop.
 
     A fractional hop is allowed: stepping faster through the audio changes the tempo and nothing else.
     """

@@ -4,14 +4,14 @@ import numpy as np
 
 
 def autocorrelation(frames: np.ndarray, order: int) -> np.ndarray:
-    """[T, N] to [T, order + 1]: r(m) = sum over n of x(n) x(n + m)."""
+    """Turns [T, N] to [T, order + 1]: r(m) = sum over n of x(n) x(n + m)."""
     width = frames.shape[1]
     lags = [np.vecdot(frames[:, : width - lag], frames[:, lag:]) for lag in range(order + 1)]
     return np.array(lags, np.float64).T
 
 
 def levinson_durbin(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The inverse filters [T, p + 1], each 1, a1 .. ap, and their residual energies [T]."""
+    """Gives the inverse filters [T, p + 1], each 1, a1 .. ap, and their residual energies [T]."""
     r = correlation.T
     a = np.zeros(r.shape)
     a[0] = 1.0
@@ -24,7 +24,7 @@ def levinson_durbin(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def lpc_cepstra(filters: np.ndarray, count: int) -> np.ndarray:
-    """[T, count], the cepstrum of 1 / A(z): m c(m) = -m a(m) - sum over k < m of k c(k) a(m - k)."""
+    """Gives [T, count], the cepstrum of 1 / A(z): m c(m) = -m a(m) - sum over k < m of k c(k) a(m - k)."""
     a = np.zeros((max(count + 1, filters.shape[1]), len(filters)))
     a[: filters.shape[1]] = filters.T
     weighted = np.zeros((count + 1, len(filters)))  # m c(m)
@@ -34,5 +34,5 @@ def lpc_cepstra(filters: np.ndarray, count: int) -> np.ndarray:
 
 
 def lifter(count: int) -> np.ndarray:
-    """Equation (115): W(m) = 1 + (Q / 2) sin(pi m / Q)."""
+    """Applies equation (115): W(m) = 1 + (Q / 2) sin(pi m / Q)."""
     return 1.0 + count / 2 * np.sin(np.pi * np.arange(1, count + 1) / count)

@@ -10,7 +10,7 @@ _WARP_KNEE = 0.8  # share of the band that a vocal tract warp scales evenly
 def mel_energies(
     frames: np.ndarray, rate: int, bands: int, low_hz: float, high_hz: float, warp: float = 1.0
 ) -> np.ndarray:
-    """[T, N] windowed frames to [T, bands] energies. A warp above 1 sounds like a shorter vocal tract."""
+    """Turns [T, N] windowed frames to [T, bands] energies. A warp above 1 sounds like a shorter vocal tract."""
     size = 1 << (frames.shape[1] - 1).bit_length()
     padded = np.zeros((len(frames), size), np.float32)
     padded[:, : frames.shape[1]] = frames
@@ -21,7 +21,7 @@ def mel_energies(
 
 
 def mel_bank(rate: int, size: int, bands: int, low_hz: float, high_hz: float, warp: float = 1.0) -> np.ndarray:
-    """[size / 2 + 1, bands] triangles, evenly spaced in mels."""
+    """Makes [size / 2 + 1, bands] triangles, evenly spaced in mels."""
     edges = 700 * np.expm1(np.linspace(np.log1p(low_hz / 700), np.log1p(high_hz / 700), bands + 2))
     top = rate / 2
     knee = _WARP_KNEE * top / max(warp, 1.0)
@@ -33,13 +33,13 @@ def mel_bank(rate: int, size: int, bands: int, low_hz: float, high_hz: float, wa
 
 @functools.lru_cache(maxsize=256)
 def _interleaved_bank(*shape: float) -> np.ndarray:
-    """Each row twice, to sum the squared real and imaginary parts in the same product."""
+    """Gives the filter bank. Each row twice, to sum the squared real and imaginary parts in the same product."""
     return np.repeat(mel_bank(*shape), 2, axis=0).astype(np.float32)  # type: ignore[arg-type]
 
 
 @functools.cache
 def cosine_transform(bands: int, count: int) -> np.ndarray:
-    """[bands, count], the orthonormal DCT-II from c0 on."""
+    """Gives [bands, count], the orthonormal DCT-II from c0 on."""
     basis = np.cos(np.pi / bands * np.outer(np.arange(bands) + 0.5, np.arange(count))) * np.sqrt(2 / bands)
     basis[:, 0] /= np.sqrt(2)
     return basis.astype(np.float32)

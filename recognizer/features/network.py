@@ -23,7 +23,7 @@ class Layer:
         return output
 
     def gather(self, values: np.ndarray) -> np.ndarray:
-        """[T, W] to [T, taps * W], with zeros beyond the ends."""
+        """Turns [T, W] to [T, taps * W], with zeros beyond the ends."""
         if self.taps == (0,):
             return values
         count = len(values)
@@ -43,14 +43,14 @@ class Network:
     blocks: tuple[Layer, ...]
 
     def local_features(self, features: np.ndarray) -> np.ndarray:
-        """[T, bands * PLANES] to the input of `entry`. Weights shared across bands tolerate new voices."""
+        """Turns [T, bands * PLANES] to the input of `entry`. Weights shared across bands tolerate new voices."""
         image = features.reshape(len(features), -1, PLANES)
         for layer in self.patches:
             image = rectify(layer(_patches(image))).reshape(len(features), -1, len(layer.bias))
         return image.reshape(len(features), -1)
 
     def hidden(self, features: np.ndarray) -> np.ndarray:
-        """[T, W], the last block's output."""
+        """Gives [T, W], the last block's output."""
         values = rectify(self.entry(self.local_features(features)))
         for block in self.blocks:
             values += rectify(block(values))
@@ -62,7 +62,7 @@ def rectify(values: np.ndarray) -> np.ndarray:
 
 
 def _patches(image: np.ndarray) -> np.ndarray:
-    """[T, B, C] to [T * B / 2, 3 * 3 * C], the zero-padded neighbourhood of every other band."""
+    """Turns [T, B, C] to [T * B / 2, 3 * 3 * C], the zero-padded neighbourhood of every other band."""
     frames, bands, channels = image.shape
     padded = np.zeros((frames + PATCH_FRAMES - 1, bands + PATCH_BANDS - 1, channels), np.float32)
     padded[1:-1, 1:-1] = image

@@ -12,7 +12,7 @@ _MEAN_SECONDS = 2.0
 
 
 def sustained_peak(energy: np.ndarray, frames: int = 5) -> float:
-    """The highest energy that lasts a few frames, so that a click doesn't set the level."""
+    """Gives the highest energy that lasts a few frames, so that a click doesn't set the level."""
     held = energy[: max(len(energy) - frames + 1, 1)]
     for shift in range(1, min(frames, len(energy))):
         held = np.minimum(held, energy[shift : shift + len(held)])
@@ -20,13 +20,13 @@ def sustained_peak(energy: np.ndarray, frames: int = 5) -> float:
 
 
 def loud_mean(values: np.ndarray, level_db: np.ndarray) -> np.ndarray:
-    """The mean over the frames near the peak level: it doesn't move with the amount of silence."""
+    """Computes the mean over the frames near the peak level: it doesn't move with the amount of silence."""
     weights = np.clip((level_db + _LOUD_DB) / 10 + 0.5, 1e-3, 1.0).astype(values.dtype)
     return weights @ values / weights.sum()
 
 
 def running_normalised(energies: np.ndarray, hop_seconds: float) -> np.ndarray:
-    """[T, B] band energies to [T, B, 2] logs that depend on the past alone, for live use.
+    """Turns [T, B] band energies to [T, B, 2] logs that depend on the past alone, for live use.
 
     One plane is relative to the recent peak level and keeps the spectral shape. The other is
     relative to each band's recent mean and so loses the microphone's colour.

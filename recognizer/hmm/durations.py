@@ -11,7 +11,7 @@ _LEAST_VARIANCE = 0.5
 
 
 def duration_densities(counts: np.ndarray, family: str) -> np.ndarray:
-    """[N, D + 1] counts of stays of 0 to D frames to probabilities: a table, or equation (82) or (83)."""
+    """Turns [N, D + 1] counts of stays of 0 to D frames to probabilities: a table, or equation (82) or (83)."""
     if family != "table":
         lengths = np.arange(1, counts.shape[1])
         stays = counts[:, 1:] + 1e-9
@@ -28,7 +28,7 @@ def duration_densities(counts: np.ndarray, family: str) -> np.ndarray:
 
 
 def expanded(unit: Unit) -> Unit:
-    """An ordinary HMM that equals the unit's variable-duration HMM.
+    """Makes an ordinary HMM that equals the unit's variable-duration HMM.
 
     State j becomes a chain of D tied states, where the d-th means "in j for d frames so far". The
     ordinary recursions over it compute equations (68) to (77), so no other search is needed.

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def floored_distributions(counts: np.ndarray, floor: float, allowed: np.ndarray | None = None) -> np.ndarray:
-    """The most likely distribution for each row of counts, given that no allowed entry is below the floor.
+    """Finds the most likely distribution for each row of counts, given that no allowed entry is below the floor.
 
     Being the exact constrained maximum, it can't make a re-estimation pass lose likelihood.
     """

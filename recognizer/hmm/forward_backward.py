@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.common.kernel import helper, kernel
 from recognizer.hmm.graph import Graph, log_add, state_shifts
 from recognizer.hmm.viterbi import StatePath
 from recognizer.hmm.word_models import Bank
-from recognizer.kernel import helper, kernel
 
 _NEGLIGIBLE = -25.0  # log posterior
 
@@ -31,7 +31,7 @@ def _nothing_counted(scores: np.ndarray, bank: Bank, utterances: int) -> Posteri
 def forward_backward(
     scores: np.ndarray, bounds: np.ndarray, bank: Bank, graph: Graph, beam: float = np.inf
 ) -> Posteriors:
-    """Utterance u is rows bounds[u] to bounds[u + 1] of the emission scores [T, columns].
+    """Computes the posteriors. Utterance u is rows bounds[u] to bounds[u + 1] of the emission scores [T, columns].
 
     A `beam` drops states that far behind the frame's best. It suits a loop, where any path can finish.
     """
@@ -41,7 +41,7 @@ def forward_backward(
 
 
 def hard_posteriors(scores: np.ndarray, bank: Bank, paths: list[StatePath]) -> Posteriors:
-    """The same counts when each utterance is taken to follow one path for certain."""
+    """Gives the same counts when each utterance is taken to follow one path for certain."""
     posteriors = _nothing_counted(scores, bank, len(paths))
     posteriors.likelihoods[:] = [path.score for path in paths]
     fits = np.repeat(posteriors.likelihoods > -np.inf, [len(path.states) for path in paths])
@@ -104,7 +104,7 @@ def _forward(
     node_alpha: np.ndarray,
     beam: float,
 ) -> float:
-    """Equations (19) to (21)."""
+    """Computes equations (19) to (21)."""
     _spread(graph, node_alpha[0], 0, 0.0)
     for t in range(len(scores)):
         peak = -np.inf
@@ -147,7 +147,7 @@ def _backward_step(
     out: Posteriors,
     frame: int,
 ) -> None:
-    """Equation (25) for one frame, counting gamma and xi on the way."""
+    """Computes equation (25) for one frame, counting gamma and xi on the way."""
     alpha, beta, node_beta = now
     earlier_alpha, earlier_beta, earlier_node_beta = earlier
     for copy in range(len(graph.model)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.kernel import helper
+from recognizer.common.kernel import helper
 
 
 class Graph(NamedTuple):
@@ -28,7 +28,7 @@ def build_graph(
     finals: Mapping[int, float],
     null_arcs: Sequence[tuple[int, int, float]] = (),
 ) -> Graph:
-    """From arcs (source, target, word model, weight) and null arcs (source, target, weight)."""
+    """Compiles a graph. From arcs (source, target, word model, weight) and null arcs (source, target, weight)."""
     table = np.array(arcs, np.float64).reshape(-1, 4).T
     source, target, model = table[:3].astype(np.int64, order="C")
     final = np.full(node_count, -np.inf)
@@ -52,7 +52,10 @@ def build_graph(
 
 
 def _null_closure(start: int, following: list[list[tuple[int, float]]]) -> dict[int, float]:
-    """The best weight to every node that null arcs lead to. Following them ahead of time makes cycles harmless."""
+    """Finds the best weight to every node that null arcs lead to.
+
+    Following them ahead of time makes cycles harmless.
+    """
     best: dict[int, float] = {}
     queue = [(0.0, start)]
     while queue:
@@ -65,7 +68,7 @@ def _null_closure(start: int, following: list[list[tuple[int, float]]]) -> dict[
 
 
 def state_shifts(graph: Graph, first_state: np.ndarray) -> tuple[np.ndarray, int]:
-    """What to add to a bank state to find its copy on each arc [A], and the number of copies in all."""
+    """Gives what to add to a bank state to find its copy on each arc [A], and the number of copies in all."""
     ends = np.cumsum(first_state[graph.model + 1] - first_state[graph.model], dtype=np.int64)
     return ends - first_state[graph.model + 1], int(ends[-1])
 

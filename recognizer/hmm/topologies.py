@@ -9,7 +9,7 @@ _SKIP = 0.1  # relative to a single step
 
 
 def left_right(name: str, columns: np.ndarray, skips: bool = False) -> Unit:
-    """Each state leads to the next one, and with `skips` to the one after that too."""
+    """Makes a left-right unit. Each state leads to the next one, and with `skips` to the one after that too."""
     count = len(columns)
     moves = np.eye(count, count + 1, 1)
     if skips:
@@ -18,13 +18,13 @@ def left_right(name: str, columns: np.ndarray, skips: bool = False) -> Unit:
 
 
 def ergodic(name: str, columns: np.ndarray) -> Unit:
-    """Every state leads to every other."""
+    """Makes an ergodic unit. Every state leads to every other."""
     count = len(columns)
     return _unit(name, columns, np.ones(count), 1.0 - np.eye(count, count + 1))
 
 
 def parallel_paths(name: str, columns: np.ndarray, path_length: int = 3) -> Unit:
-    """Side by side left-right paths; the last one takes any states left over."""
+    """Makes a unit. Side by side left-right paths; the last one takes any states left over."""
     count = len(columns)
     firsts = np.arange(max(count // path_length, 1)) * path_length
     moves = np.eye(count, count + 1, 1)

@@ -22,7 +22,7 @@ class Unit:
         return len(self.columns)
 
     def reestimated(self, occupancy: np.ndarray, moves: np.ndarray) -> "Unit":
-        """Equations (40a) and (40b), from expected frames per state [N] and moves between states [N, N]."""
+        """Applies equations (40a) and (40b), from expected frames per state [N] and moves between states [N, N]."""
         leaving = np.maximum(occupancy - moves.sum(axis=1), 0.0)
         entering = np.maximum(occupancy - moves.sum(axis=0), 0.0)
         return replace(
@@ -32,7 +32,7 @@ class Unit:
         )
 
     def mean_frames(self) -> float:
-        """The expected time in the unit, from its transitions."""
+        """Computes the expected time in the unit, from its transitions."""
         return float(self.entry @ np.linalg.solve(np.eye(len(self)) - self.transitions[:, :-1], np.ones(len(self))))
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.common.kernel import helper, kernel
 from recognizer.hmm.graph import Graph, state_shifts
 from recognizer.hmm.word_models import Bank
-from recognizer.kernel import helper, kernel
 
 START = -1
 
@@ -25,7 +25,7 @@ class StatePath(NamedTuple):
     entered: np.ndarray  # [T] whether a word model begins at the frame
 
     def spans(self) -> list[tuple[int, int, int]]:
-        """(word model, first frame, end frame) in order."""
+        """Gives (word model, first frame, end frame) in order."""
         starts = np.flatnonzero(self.entered).tolist()
         return list(zip(self.models[starts].tolist(), starts, [*starts[1:], len(self.states)], strict=True))
 
@@ -45,7 +45,7 @@ def advance(
     entering: float,
     entry_origin: int,
 ) -> tuple[float, float, int]:
-    """One frame of equation (33a) in one word model, whose state s has its token at s + shift.
+    """Applies one frame of equation (33a) in one word model, whose state s has its token at s + shift.
 
     Returns the best score in any state, and the score and token of the best way out.
     """
@@ -78,7 +78,7 @@ def clear(bank: Bank, model: int, before: Tokens, after: Tokens, shift: int) -> 
 
 
 def viterbi(scores: np.ndarray, bank: Bank, graph: Graph) -> StatePath:
-    """The best path through the graph for emission scores [T, columns]."""
+    """Finds the best path through the graph for emission scores [T, columns]."""
     shifts, size = state_shifts(graph, bank.first_state)
     score, copies, entered = _best_path(scores, bank, graph, shifts, size)
     arcs = np.searchsorted(shifts + bank.first_state[graph.model], copies, side="right") - 1

@@ -39,7 +39,10 @@ class Bank(NamedTuple):
     arc_score: np.ndarray  # [A]
 
     def unsigned(self) -> "Bank":
-        """Compiled code needn't then allow for negative indices, which takes a third off a search."""
+        """Gives the indices unsigned types.
+
+        Compiled code needn't then allow for negative indices, which takes a third off a search.
+        """
         indices = "first_state", "column", "first_arc", "arc_source"
         return self._replace(**{name: getattr(self, name).astype(np.uint32) for name in indices})
 
@@ -123,7 +126,7 @@ class WordModels:
         return np.concatenate(rows), np.cumsum([0, *map(len, rows)])
 
     def reestimated(self, state_counts: np.ndarray, arc_counts: np.ndarray, family: str = "table") -> "WordModels":
-        """New transitions, and explicit durations of the given family, from counts over `bank`."""
+        """Estimates new transitions, and explicit durations of the given family, from counts over `bank`."""
         occupancies = [np.zeros(len(unit)) for unit in self._searched_units]
         moves = [np.zeros((len(unit), len(unit))) for unit in self._searched_units]
         for index, occupancy, moved in self._counts_by_unit(state_counts, arc_counts):
@@ -154,7 +157,7 @@ class WordModels:
 
 
 def _joined(units: list[Unit]) -> tuple[np.ndarray, np.ndarray]:
-    """Entry and transition probabilities of the units in a row: leaving one enters the next."""
+    """Gives entry and transition probabilities of the units in a row: leaving one enters the next."""
     size = sum(map(len, units))
     transitions = np.zeros((size, size + 1))
     first = 0

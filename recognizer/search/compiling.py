@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from recognizer.hmm.graph import Graph, build_graph
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModels
-from recognizer.search.grammar import Arc, Grammar, word_sequence
-
-Transcript = tuple[tuple[str, ...], ...]  # for each word said, the words that it may be
+from recognizer.language.grammar import Arc, Grammar, word_sequence
+from recognizer.language.transcripts import Transcript
 
 
 def compile_grammar(
@@ -16,7 +15,7 @@ def compile_grammar(
     empty_weight: float | None = None,
     lead_in: float = 0.0,
 ) -> Graph:
-    """Any of `pauses` may come before, between and after the words.
+    """Compiles a grammar over word models. Any of `pauses` may come before, between and after the words.
 
     An `empty_weight` allows no words at all, and `lead_in` is the weight of filler before the first.
     """
@@ -48,7 +47,10 @@ def compile_grammar(
 
 
 def compile_transcript(transcript: Transcript, hmms: WordModels) -> Graph:
-    """A straight line with optional silence. A run of filler is any amount of it, and so is an empty line."""
+    """Compiles a transcript.
+
+    A straight line with optional silence. A run of filler is any amount of it, and so is an empty line.
+    """
     slots = [
         slot for place, slot in enumerate(transcript) if slot != (FILLER,) or transcript[place - 1 : place] != (slot,)
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.search.lattice import Hypothesis
+from recognizer.search.protocol import Hypothesis
 
 MARGIN = 10.0  # rivals further behind than this, in scaled log odds, aren't looked at
 UNSEEN = math.exp(-MARGIN)  # the weight that stands for them
@@ -18,7 +18,7 @@ class Evidence(NamedTuple):
     fit: float  # score per frame, relative to each frame's best state: low where nothing matches well
 
 
-class Weighed(NamedTuple):
+class Ranking(NamedTuple):
     hypotheses: Sequence[Hypothesis]  # best first
     weights: Sequence[float]
     string: Evidence  # for the first
@@ -45,29 +45,29 @@ class Calibration:
 
 
 def relative_weights(hypotheses: Sequence[Hypothesis], scale: float) -> list[float]:
-    """Each string's probability relative to the first one's."""
+    """Gives each string's probability relative to the first one's."""
     return [math.exp(scale * (hypothesis.score - hypotheses[0].score)) for hypothesis in hypotheses]
 
 
-def weigh(
+def ranked(
     hypotheses: Sequence[Hypothesis], weights: Sequence[float], scores: np.ndarray, unlisted: float = 0.0
-) -> Weighed:
-    """`unlisted` is the weight of any rivals known to be missing from the list."""
+) -> Ranking:
+    """Gathers the evidence for the first string and its words. `unlisted` is the weight of rivals not in the list."""
     best, unseen = hypotheses[0], unlisted + UNSEEN
     attainable = np.cumsum(scores.max(axis=1), dtype=np.float64)
     words = []
-    for word, segment in zip(best.words, best.segments, strict=True):
-        middle = (segment.start + segment.end) // 2
+    for word, span in zip(best.words, best.spans, strict=True):
+        middle = (span.start + span.end) // 2
         agreeing, against = 0.0, unseen
         for rival, weight in zip(hypotheses, weights, strict=True):
-            if segment in rival.segments or any(
+            if span in rival.spans or any(
                 other.start <= middle < other.end and name == word
-                for name, other in zip(rival.words, rival.segments, strict=True)
+                for name, other in zip(rival.words, rival.spans, strict=True)
             ):
                 agreeing += weight
             else:
                 against += weight
-        ideal = attainable.item(segment.end - 1) - (attainable.item(segment.start - 1) if segment.start else 0.0)
-        words.append(Evidence(math.log(agreeing / against), (segment.score - ideal) / (segment.end - segment.start)))
+        ideal = attainable.item(span.end - 1) - (attainable.item(span.start - 1) if span.start else 0.0)
+        words.append(Evidence(math.log(agreeing / against), (span.score - ideal) / (span.end - span.start)))
     worst_fit = min((evidence.fit for evidence in words), default=0.0)
-    return Weighed(hypotheses, weights, Evidence(math.log(weights[0] / (sum(weights[1:]) + unseen)), worst_fit), words)
+    return Ranking(hypotheses, weights, Evidence(math.log(weights[0] / (sum(weights[1:]) + unseen)), worst_fit), words)

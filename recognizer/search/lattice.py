@@ -1,17 +1,18 @@
 """The word ends that a search keeps, and the best strings through them."""
 
 import heapq
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.common.kernel import helper, kernel
 from recognizer.hmm.word_models import PAUSES, WordModels
-from recognizer.kernel import helper, kernel
+from recognizer.search.protocol import Hypothesis, WordSpan
 
 NO_MODEL = -1
 PAUSE = -1
-_HASH_FACTOR, _HASH_MODULUS = 1_000_003, 2**35 - 31  # the products must fit 63 bits
+_NO_SUFFIX = 0
+_ANY_START = -1
 
 
 class Lattice(NamedTuple):
@@ -21,19 +22,6 @@ class Lattice(NamedTuple):
     model: np.ndarray  # [J, R] the word model that ended here, W; none at the very start
     origin: np.ndarray  # [J, R] the junction where it began, F
     frame: np.ndarray  # [J] how many frames lie before the junction
-
-
-class Segment(NamedTuple):
-    model: int
-    start: int
-    end: int
-    score: float
-
-
-class Hypothesis(NamedTuple):
-    score: float
-    words: tuple[str, ...]
-    segments: tuple[Segment, ...]  # one per word; pauses are left out
 
 
 class Spelling(NamedTuple):
@@ -55,6 +43,13 @@ def empty_lattice(junctions: int, candidates: int) -> Lattice:
     shape = junctions, candidates
     models, origins = np.empty(shape, np.int32), np.empty(shape, np.int64)
     return Lattice(np.full(shape, -np.inf), models, origins, np.empty(junctions, np.int32))
+
+
+def started_lattice(junctions: int, candidates: int) -> Lattice:
+    """Makes a lattice whose junction 0 is the start of every path."""
+    lattice = empty_lattice(junctions, candidates)
+    lattice.score[0, 0], lattice.model[0, 0], lattice.frame[0] = 0.0, NO_MODEL, 0
+    return lattice
 
 
 def with_room(lattice: Lattice, junctions: int) -> Lattice:
@@ -85,66 +80,66 @@ def best_ending(lattice: Lattice, endings: Endings) -> float:
 
 
 def best_strings(lattice: Lattice, endings: Endings, spelling: Spelling, count: int, margin: float) -> list[Hypothesis]:
-    """Up to `count` different strings within `margin` of the best, in order."""
+    """Finds up to `count` different strings within `margin` of the best, in order."""
     best = best_ending(lattice, endings)
     if best == -np.inf:
         return []
-    ends = np.array(endings, np.float64)
-    totals, sizes, table = _search_back(lattice, ends, spelling.numbers, count, best - margin)
-    rows = iter(table.tolist())
-    hypotheses = []
-    for total, size in zip(totals.tolist(), sizes.tolist(), strict=True):
-        segments = tuple(
-            [Segment(int(model), int(start), int(end), score) for model, start, end, score in islice(rows, size)]
-        )
-        hypotheses.append(Hypothesis(total, tuple([spelling.names[segment.model] for segment in segments]), segments))
-    return hypotheses
+    totals, table = _search_back(lattice, np.array(endings, np.float64), spelling.numbers, count, best - margin)
+    spans: list[list[WordSpan]] = [[] for _ in totals]
+    for string, model, start, end, score in table.tolist():
+        spans[int(string)].append(WordSpan(int(model), int(start), int(end), score))
+    return [
+        Hypothesis(total, tuple([spelling.names[span.model] for span in own]), tuple(own))
+        for total, own in zip(totals.tolist(), spans, strict=True)
+    ]
 
 
 @kernel
 def _search_back(
     lattice: Lattice, endings: np.ndarray, word_numbers: np.ndarray, count: int, least: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """An A* search from the end. A junction's best score is exactly what remains to gain, so strings come in order.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Runs an A* search from the end. A junction's best score is exactly what remains, so strings come in order.
 
-    Returns the strings' scores, their numbers of words, and a row (model, start, end, score) for each word.
+    Returns the strings' scores, and a row (string, model, start, end, score) for each of their words.
     """
-    links = [(0, 0, 0)]  # the words of a path, as a chain of (junction, rank, next link); link 0 ends it
-    # Each entry is minus the score, the junction reached, a hash of the words after it, and their first link.
-    queue = [(-(lattice.score[int(end[0]), 0] + end[1]), int(end[0]), 0, 0) for end in endings]
+    # The word ends of a path form a chain of links (junction, rank, next link, words in the chain). Link 0 ends it.
+    links = [(0, 0, 0, 0)]
+    # Paths that spell the same words share a suffix number: (suffix, the word before it) gives the longer suffix.
+    suffixes = {(_NO_SUFFIX, PAUSE): _NO_SUFFIX}
+    queue = [(-(lattice.score[int(end[0]), 0] + end[1]), int(end[0]), _NO_SUFFIX, 0) for end in endings]
     heapq.heapify(queue)
-    visited = {-1}
-    totals, sizes, rows = np.zeros(count), np.zeros(count, np.int64), [0.0][:0]
-    found = 0
+    visited = {(_ANY_START, _ANY_START)}
+    totals, first_links, found = np.zeros(count), np.zeros(count, np.int64), 0
     while len(queue) and found < count and -queue[0][0] >= least:
-        cost, junction, words, link = heapq.heappop(queue)
+        cost, junction, suffix, link = heapq.heappop(queue)
         at_start = lattice.model[junction, 0] == NO_MODEL
-        # The same words after the same junction were seen with a better score; all starts count as one.
-        key = (words << 28) + (0 if at_start else junction + 1)
-        if key in visited:
+        place = (_ANY_START if at_start else junction, suffix)
+        if place in visited:  # the same words after the same junction were seen with a better score
             continue
-        visited.add(key)
+        visited.add(place)
         if at_start:
-            totals[found] = -cost
-            while link:
-                junction, rank, link = links[link]
-                origin = lattice.origin[junction, rank]
-                rows.append(float(lattice.model[junction, rank]))
-                rows.append(float(lattice.frame[origin]))
-                rows.append(float(lattice.frame[junction]))
-                rows.append(lattice.score[junction, rank] - lattice.score[origin, 0])
-                sizes[found] += 1
+            totals[found], first_links[found] = -cost, link
             found += 1
             continue
         for rank in range(lattice.score.shape[1]):
             total = cost + (lattice.score[junction, 0] - lattice.score[junction, rank])
             if -total < least:
                 break
-            origin, word = (int(lattice.origin[junction, rank]), int(word_numbers[lattice.model[junction, rank]]))
+            origin, word = int(lattice.origin[junction, rank]), int(word_numbers[lattice.model[junction, rank]])
             if word == PAUSE:
-                heapq.heappush(queue, (total, origin, words, link))
+                heapq.heappush(queue, (total, origin, suffix, link))
             else:
-                links.append((junction, rank, link))
-                longer = (words * _HASH_FACTOR + word + 1) % _HASH_MODULUS
+                links.append((junction, rank, link, links[link][3] + 1))
+                longer = suffixes.setdefault((suffix, word), len(suffixes))
                 heapq.heappush(queue, (total, origin, longer, len(links) - 1))
-    return totals[:found], sizes[:found], np.array(rows).reshape(-1, 4)
+    rows, row = np.zeros((sum([links[link][3] for link in first_links[:found]]), 5)), 0
+    for string in range(found):
+        link = first_links[string]
+        while link:
+            junction, rank, link, _ = links[link]
+            origin = lattice.origin[junction, rank]
+            rows[row, 0], rows[row, 1] = string, lattice.model[junction, rank]
+            rows[row, 2], rows[row, 3] = lattice.frame[origin], lattice.frame[junction]
+            rows[row, 4] = lattice.score[junction, rank] - lattice.score[origin, 0]
+            row += 1
+    return totals[:found], rows

@@ -8,77 +8,76 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.common.kernel import kernel
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
-from recognizer.hmm.word_models import Bank
-from recognizer.kernel import kernel
-from recognizer.search.decoding import WordScores, word_score
-from recognizer.search.lattice import NO_MODEL, Endings, Lattice, empty_lattice, offer, with_room
+from recognizer.hmm.word_models import FILLER, Bank, WordModels
+from recognizer.search.lattice import Lattice, offer, started_lattice, with_room
+from recognizer.search.lattice_search import LatticeSearch, Pass
+from recognizer.search.protocol import SearchSpace
+from recognizer.search.weights import SearchWeights, WordScores, word_score
 
 _USUAL_LEVELS = 12
 
 
-class Levels(NamedTuple):
-    words: np.ndarray  # the word models to try at every level
-    pauses: np.ndarray
-    lengths: frozenset[int] | None = None  # the allowed numbers of words; None for any from one up
-    empty_weight: float | None = None  # of hearing no word, where that is allowed
-    lead_in: np.ndarray | float = 0.0  # added to each word model's score on level 0
+class _Level(NamedTuple):
+    number: int
+    models: np.ndarray  # the word models to match
+    looping: int  # so many of the first start where this level's own paths ended, and the rest on the level below
+    word_scores: WordScores
 
 
-def build_levels(
-    scores: np.ndarray, bank: Bank, durations: WordScores, levels: Levels, candidates: int, beam: float
-) -> tuple[Lattice, Endings, float]:
-    """Returns the lattice, where strings of an allowed length end, and the best score of any path.
+class LevelBuilding(LatticeSearch):
+    def __init__(self, hmms: WordModels, weights: SearchWeights, space: SearchSpace) -> None:
+        super().__init__(hmms, weights, space)
+        pauses = [model for pause in self.pauses for model in hmms.by_word[pause]]
+        models = np.array(pauses + [model for word in space.words for model in hmms.by_word[word]])
+        lead_in = np.array([weights.lead_in_bonus * (model.word == FILLER) for model in hmms.models])
+        leading_scores = self.word_scores._replace(constant=self.word_scores.constant + lead_in)
+        self._before_words = _Level(0, np.array(pauses), len(pauses), leading_scores)
+        self._of_words = _Level(1, models, len(pauses), self.word_scores)
+        self._of_any_length = _Level(0, models, len(models), self.word_scores)
 
-    A path is dropped once it is `beam` behind the best path of any length at the same frame. One extra
-    level that feeds itself finds those scores first, so that each real level keeps to a narrow band of frames.
-    """
-    stride = len(scores) + 1
-    longest = len(scores) if levels.lengths is None else max(levels.lengths)
-    ceiling = np.full(stride, -np.inf)
-    models, pause_count = np.concatenate([levels.pauses, levels.words]), len(levels.pauses)
-    tokens = no_tokens(len(bank.column)), no_tokens(len(bank.column))
-    if longest > 1:
-        _build_level(scores, bank, durations, models, len(models), 0, _started(stride, 1), ceiling, beam, *tokens)
-    lattice = _started(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
-    leading = durations._replace(constant=durations.constant + levels.lead_in)
-    _build_level(scores, bank, leading, levels.pauses, pause_count, 0, lattice, ceiling, beam, *tokens)
-    endings = [] if levels.empty_weight is None else [(len(scores), levels.empty_weight)]
-    for level in range(1, 1 + longest):
-        lattice = with_room(lattice, (level + 1) * stride)
-        if not _build_level(scores, bank, durations, models, pause_count, level, lattice, ceiling, beam, *tokens):
-            break
-        if levels.lengths is None or level in levels.lengths:
-            endings.append((level * stride + len(scores), 0.0))
-    return lattice, endings, ceiling.item(-1)
+    def search(self, scores: np.ndarray, beam: float, candidates: int) -> Pass:
+        """Builds levels until one is empty. A path is dropped once it is `beam` behind the best of any length."""
+        stride, lengths = len(scores) + 1, self.space.lengths
+        longest = len(scores) if lengths is None else max(lengths)
+        tokens = no_tokens(len(self.bank.column)), no_tokens(len(self.bank.column))
+        ceiling = np.full(stride, -np.inf)  # the best score so far after each frame
 
+        def build(level: _Level, lattice: Lattice) -> bool:
+            """Fills in a level's junctions and raises the ceiling. Says whether any word model came to an end."""
+            return _build_level(scores, self.bank, level, lattice, ceiling, beam, tokens)
 
-def _started(junctions: int, candidates: int) -> Lattice:
-    lattice = empty_lattice(junctions, candidates)
-    lattice.score[0, 0], lattice.model[0, 0] = 0.0, NO_MODEL
-    return lattice
+        if longest > 1:
+            # One level that feeds itself finds the ceiling first, so that each real level keeps to a few frames.
+            build(self._of_any_length, started_lattice(stride, 1))
+        lattice = started_lattice(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
+        build(self._before_words, lattice)
+        endings = [] if self.empty_weight is None else [(len(scores), self.empty_weight)]
+        for number in range(1, 1 + longest):
+            lattice = with_room(lattice, (number + 1) * stride)
+            if not build(self._of_words._replace(number=number), lattice):
+                break
+            if lengths is None or number in lengths:
+                endings.append((number * stride + len(scores), 0.0))
+        return Pass(lattice, endings, ceiling.item(-1))
 
 
 @kernel
 def _build_level(
     scores: np.ndarray,
     bank: Bank,
-    durations: WordScores,
-    models: np.ndarray,
-    looping: int,
-    level: int,
+    level: _Level,
     lattice: Lattice,
     ceiling: np.ndarray,
     beam: float,
-    before: Tokens,
-    after: Tokens,
+    tokens: tuple[Tokens, Tokens],
 ) -> bool:
-    """Matches the models against the frames, and says whether any came to an end.
-
-    The first `looping` models start wherever this level's own paths ended, and the rest where the level below's did.
-    """
+    """Matches the level's models against the frames, and says whether any came to an end."""
+    number, models, looping, durations = level
+    before, after = tokens
     stride = len(scores) + 1
-    here = level * stride
+    here = number * stride
     for t in range(stride):
         lattice.frame[here + t] = t
     for model in models:
@@ -87,7 +86,7 @@ def _build_level(
     reached = any_alive = False
     for t in range(len(scores)):
         from_here = lattice.score[here + t, 0]
-        from_below = lattice.score[here + t - stride, 0] if level else -np.inf
+        from_below = lattice.score[here + t - stride, 0] if number else -np.inf
         entry_floor, highest = float(ceiling[t]) - beam, float(ceiling[t + 1])
         if not any_alive and max(from_here, from_below) <= entry_floor:
             continue

@@ -2,24 +2,24 @@
 
 import numpy as np
 
+from recognizer.common.kernel import kernel
 from recognizer.hmm.durations import LONGEST
 from recognizer.hmm.viterbi import Tokens, advance
 from recognizer.hmm.word_models import Bank, WordModels
-from recognizer.kernel import kernel
-from recognizer.search.lattice import Hypothesis
+from recognizer.search.protocol import Hypothesis
 
 
 def rescored(hypotheses: list[Hypothesis], scores: np.ndarray, hmms: WordModels, weight: float) -> list[Hypothesis]:
     """Adds the weighted log probability of every state's duration, and sorts again."""
-    spans = list({segment[:3]: None for hypothesis in hypotheses for segment in hypothesis.segments})
-    if not weight or len(hypotheses) < 2 or not spans:
+    places = list({span[:3]: None for hypothesis in hypotheses for span in hypothesis.spans})
+    if not weight or len(hypotheses) < 2 or not places:
         return hypotheses
     table, first_row = hmms.state_duration_scores
-    rows, bins, owners = state_durations(scores, hmms.bank, np.array(spans), first_row, hmms.relative_durations)
-    by_span = dict(zip(spans, np.bincount(owners, table[rows, bins]).tolist(), strict=True))
+    rows, bins, owners = state_durations(scores, hmms.bank, np.array(places), first_row, hmms.relative_durations)
+    by_place = dict(zip(places, np.bincount(owners, table[rows, bins]).tolist(), strict=True))
     adjusted = [
-        Hypothesis(score + weight * sum(by_span[segment[:3]] for segment in segments), words, segments)
-        for score, words, segments in hypotheses
+        Hypothesis(score + weight * sum(by_place[span[:3]] for span in spans), words, spans)
+        for score, words, spans in hypotheses
     ]
     return sorted(adjusted, key=lambda hypothesis: -hypothesis.score)
 

@@ -1,15 +1,18 @@
 """Token passing: a frame-synchronous Viterbi beam search over a compiled grammar."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.common.kernel import helper, kernel, prefer_compiled
 from recognizer.hmm.graph import Graph, state_shifts
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import Bank
-from recognizer.kernel import helper, kernel, prefer_compiled
-from recognizer.search.decoding import WordScores, word_score
+from recognizer.search.compiling import compile_grammar
 from recognizer.search.lattice import NO_MODEL, Endings, Lattice, empty_lattice, offer, with_room
+from recognizer.search.lattice_search import LatticeSearch, Pass
+from recognizer.search.weights import WordScores, word_score
 
 _NOWHERE = -1
 _MOST_PLAIN_STEPS = 200_000
@@ -23,8 +26,24 @@ class _Front(NamedTuple):
     junctions: np.ndarray  # [nodes] each node's junction in the lattice, if a word has just reached it
 
 
-class TokenPassing:
-    """Takes frames a few at a time, so it serves partial results as well as whole utterances."""
+class TokenPassing(LatticeSearch):
+    @cached_property
+    def graph(self) -> Graph:
+        grammar, lead_in = self.space.as_grammar(), self.weights.lead_in_bonus
+        return compile_grammar(grammar, self.hmms, self.pauses, self.empty_weight, lead_in)
+
+    def start(self, beam: float | None = None, candidates: int = 1) -> "RunningSearch":
+        """Begins an utterance whose frames will come a few at a time."""
+        return RunningSearch(self.bank, self.graph, self.word_scores, candidates, beam or self.weights.beam)
+
+    def search(self, scores: np.ndarray, beam: float, candidates: int) -> Pass:
+        running = self.start(beam, candidates)
+        running.feed(scores)
+        return Pass(running.lattice, running.endings(), running.peak)
+
+
+class RunningSearch:
+    """The tokens of one utterance, as far as its frames have come."""
 
     def __init__(self, bank: Bank, graph: Graph, durations: WordScores, candidates: int, beam: float) -> None:
         self._bank, self._graph, self._durations, self._beam = bank, graph, durations, beam
@@ -60,12 +79,12 @@ class TokenPassing:
             scores = scores[done:]
 
     def endings(self) -> Endings:
-        """Where strings that the grammar accepts end, at the latest frame."""
+        """Gives where strings that the grammar accepts end, at the latest frame."""
         nodes = np.flatnonzero((self._front.junctions != _NOWHERE) & (self._graph.final > -np.inf))
         return list(zip(self._front.junctions[nodes].tolist(), self._graph.final[nodes].tolist(), strict=True))
 
     def leading_junctions(self) -> Endings:
-        """Where the best token's last word ended, and any word that has just ended nearly as well."""
+        """Gives where the best token's last word ended, and any word that has just ended nearly as well."""
         tokens = self._front.tokens
         best = tokens.score.argmax()
         if tokens.score[best] == -np.inf:
@@ -98,7 +117,8 @@ def _pass_tokens(
             return t, used, peak
         frame, emitted = first_frame + t + 1, scores[t]
         entry_floor, peak = peak - beam, -np.inf
-        after.junctions[:] = _NOWHERE
+        for node in range(len(graph.final)):
+            after.junctions[node] = _NOWHERE
         for arc in range(len(graph.model)):
             model, origin = graph.model[arc], before.junctions[graph.source[arc]]
             entering = -np.inf if origin == _NOWHERE else lattice.score[origin, 0] + graph.weight[arc]

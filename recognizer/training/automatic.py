@@ -1,33 +1,32 @@
 """Training with no recipe: sizes the model to the corpus, and says how well it is likely to do."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from recognizer.common.errors import RecognizerError, UsageError, silenced_warnings, warn
 from recognizer.corpus.utterance import Utterance
-from recognizer.digits import spoken_forms
-from recognizer.errors import RecognizerError, UsageError, silenced_warnings, warn
 from recognizer.features.front_end import FrontEnd
-from recognizer.model import Model
+from recognizer.language.digits import spoken_forms
+from recognizer.model.model import Model
+from recognizer.training.data.passes import Run
 from recognizer.training.generic_speech import GenericSpeech, load_generic_speech, with_background
 from recognizer.training.held_out import FEWEST_TAKES, estimate_accuracy, hold_out
-from recognizer.training.hmm_training import train_hmms
-from recognizer.training.passes import Run
+from recognizer.training.hmm.training import train_hmms
 from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
 from recognizer.training.vocabulary import words_said
 
 _MANY_TAKES = 12
+_SCALED_WEIGHTS = "filler_penalty", "filler_frame_penalty", "empty_bonus"
 _FOR_STRANGERS = {"augmentation.speed": 0.18, "augmentation.colouring": 0.9}  # for one voice these only blur
 
 
-def train_automatically(
-    run: Run, corpus: Sequence[Utterance], settings: Mapping[str, Any], words: Sequence[str]
-) -> tuple[Model, Recipe]:
-    counts = Counter(spoken_forms(token)[0] for utterance in corpus for token in utterance.words)
-    takes = int(np.median([counts[word] for word in words]))
+def sized_recipe(corpus: Sequence[Utterance], words: Sequence[str], settings: Mapping[str, Any]) -> Recipe:
+    """Fits the automatic recipe to a corpus. The user's own `settings` have the last word."""
+    takes = _typical_takes(corpus, words)
     connected = any(len(utterance.words) > 1 for utterance in corpus)
     many_voices = takes >= _MANY_TAKES or len({utterance.speaker for utterance in corpus if utterance.words}) > 2
     recipe = load_recipe(
@@ -35,20 +34,40 @@ def train_automatically(
     )
     if recipe.emission in ("neural", "templates") or recipe.units != "words":
         raise UsageError("The default recipe has whole-word HMMs of its own kind. For others, name one with --recipe.")
-    generic = load_generic_speech()
+    return recipe
+
+
+def train_automatically(
+    run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], own_keys: Collection[str]
+) -> Model:
+    """Trains by a sized recipe. `own_keys` are those that the user set, which are taken as they are."""
+    generic, takes = load_generic_speech(), _typical_takes(corpus, words)
     if recipe.front_end != generic.front_end.analysis:
         warn("With a changed front end, the model can't reject other speech unless it is trained on some (--words).")
+    recipe = replace(recipe, embedding=recipe.embedding and recipe.front_end.rate == generic.front_end.rate)
+    if not recipe.embedding:  # scores, and the gaps between them, grow with the number of features
+        names = [name for name in _SCALED_WEIGHTS if f"decoding.{name}" not in own_keys]
+        weights = replace(recipe.decoding, **{name: getattr(recipe.decoding, name) / 3 for name in names})
+        recipe = replace(recipe, decoding=weights)
     run.progress.note(f"{len(words)} words, typically with {takes} take(s) each. Chose {_described(recipe)}.")
     model = _fit(run, corpus, recipe, words, generic)
     sizes = [len(model.hmms.units[model.hmms.models[model.hmms.by_word[word][0]].units[0]]) for word in words]
     run.progress.note(f"The words have {min(sizes)} to {max(sizes)} states, by their lengths.")
     if takes >= FEWEST_TAKES and recipe.held_out_check:
         model.notes.update(_held_out_check(run, corpus, recipe, words, generic))
-    return model, recipe
+    return model
+
+
+def _typical_takes(corpus: Sequence[Utterance], words: Sequence[str]) -> int:
+    counts = Counter(spoken_forms(token)[0] for utterance in corpus for token in utterance.words)
+    return int(np.median([counts[word] for word in words]))
 
 
 def sized_settings(takes: int, utterances: int, connected: bool) -> dict[str, Any]:
-    """The fewer the takes, the more is made up by augmentation, and the more the states share."""
+    """Chooses settings for a corpus.
+
+    The fewer the takes, the more is made up by augmentation, and the more the states share.
+    """
     return {
         "augmentation.copies": 0
         if utterances > 5000
@@ -73,18 +92,10 @@ def _described(recipe: Recipe) -> str:
 
 
 def _fit(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], generic: GenericSpeech) -> Model:
-    usual = recipe.front_end == generic.front_end.analysis
-    embedding = (
-        generic.front_end.embedding if recipe.embedding and recipe.front_end.rate == generic.front_end.rate else None
-    )
-    front_end = FrontEnd(recipe.front_end, embedding)
+    front_end = FrontEnd(recipe.front_end, generic.front_end.embedding if recipe.embedding else None)
     trained = train_hmms(run, corpus, recipe, front_end, words, {})
-    decoding = recipe.decoding
-    if embedding is None:  # scores, and the gaps between them, grow with the number of features
-        names = "filler_penalty", "filler_frame_penalty", "empty_bonus"
-        decoding = replace(decoding, **{name: getattr(decoding, name) / 3 for name in names})
-    model = Model(front_end, trained.hmms, trained.emission, decoding, notes={"passes": trained.history})
-    return with_background(model, generic) if usual else model
+    model = Model(front_end, trained.hmms, trained.emission, recipe.decoding, notes={"passes": trained.history})
+    return with_background(model, generic) if recipe.front_end == generic.front_end.analysis else model
 
 
 def _held_out_check(

@@ -3,23 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import scipy.linalg
 
-from recognizer import model_file
+from recognizer.common.files import write_atomically
 from recognizer.emissions.background import WithBackground
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.neural import Neural
-from recognizer.emissions.protocol import Floors
+from recognizer.emissions.protocol import Floors, TrainableEmission
 from recognizer.emissions.tied import TiedMixtures
-from recognizer.features.front_end import Analysis, Embedding, FrontEnd
+from recognizer.features.analysis import Analysis
+from recognizer.features.front_end import Embedding, FrontEnd
 from recognizer.features.network import Layer
-from recognizer.files import write_atomically
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.word_models import FILLER, WordModel
-from recognizer.model import Model, bundled_folder
+from recognizer.model import file as model_file
+from recognizer.model.model import Model, bundled_folder
 
 _FILE_NAME = "generic-speech.bin"
 _DIMENSIONS = 48
@@ -40,7 +41,10 @@ def load_generic_speech() -> GenericSpeech:
 
 
 def with_background(model: Model, generic: GenericSpeech) -> Model:
-    """The embedding's features come first, so a model without them takes the rest of each Gaussian."""
+    """Adds the general model of sound as a filler.
+
+    The embedding's features come first, so a model without them takes the rest of each Gaussian.
+    """
     assert generic.front_end.embedding is not None
     kept = slice(0 if model.front_end.embedding else len(generic.front_end.embedding.projection.bias), None)
     weights, means, variances = (generic.background.weights, generic.background.means, generic.background.covariances)
@@ -49,16 +53,20 @@ def with_background(model: Model, generic: GenericSpeech) -> Model:
     return replace(
         model,
         hmms=replace(hmms, units=(*hmms.units, unit), models=(*hmms.models, WordModel(FILLER, (len(hmms.units),)))),
-        emission=WithBackground(model.emission, GaussianMixtures(weights, means[..., kept], variances[..., kept])),
+        emission=WithBackground(
+            cast(TrainableEmission, model.emission), GaussianMixtures(weights, means[..., kept], variances[..., kept])
+        ),
     )
 
 
 def fit_generic_speech(
     model: Model, analysis: Analysis, sounds: Sequence[np.ndarray], labelled: Sequence[tuple[np.ndarray, np.ndarray]]
 ) -> GenericSpeech:
-    """From a neural model, samples of any sounds, and pairs of its features with their phone states."""
-    assert isinstance(model.emission, Neural)
-    network = model.emission.network
+    """Fits the projection and the background.
+
+    From a neural model, samples of any sounds, and pairs of its features with their phone states.
+    """
+    network = cast(Neural, model.emission).network
     hidden = np.concatenate([network.hidden(features) for features, _ in labelled])
     projection = discriminant_projection(hidden, np.concatenate([classes for _, classes in labelled]), _DIMENSIONS)
     front_end = FrontEnd(analysis, Embedding(model.front_end.analysis, network, projection))
@@ -72,9 +80,10 @@ def fit_generic_speech(
 
 
 def discriminant_projection(values: np.ndarray, classes: np.ndarray, dimensions: int) -> Layer:
-    """Linear discriminant analysis: the directions that tell classes apart, with unit spread within a class.
+    """Fits a projection.
 
-    Frames of a negative class are left out.
+    Linear discriminant analysis: the directions that tell classes apart, with unit spread within a class. Frames of a
+    negative class are left out.
     """
     values, (_, members) = (
         values[classes >= 0].astype(np.float64),

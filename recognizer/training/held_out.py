@@ -1,18 +1,19 @@
 """An estimate of a new model's accuracy, from speech that a second training leaves out."""
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from recognizer.common.errors import RecognizerError
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
-from recognizer.decoder import Decoder
-from recognizer.errors import RecognizerError
 from recognizer.hmm.word_models import FILLER
-from recognizer.model import Model
-from recognizer.search.task import make_task
-from recognizer.training.vocabulary import transcript_of
+from recognizer.language.transcripts import TranscriptReader
+from recognizer.model.model import Model
+from recognizer.recognition.options import Options
+from recognizer.recognition.pipeline import Pipeline
 
 FEWEST_TAKES = 3
 _FEWEST_SPEAKERS = 5
@@ -26,14 +27,17 @@ class Split(NamedTuple):
     kind: str  # what was left out
 
 
-class Estimate(NamedTuple):
+class HeldOutAccuracy(NamedTuple):
     right: int
     tried: int
     closest_pairs: list[str]
 
 
 def hold_out(corpus: Sequence[Utterance]) -> Split:
-    """Whole speakers where there are enough, as the model is then likely meant for strangers."""
+    """Splits a corpus for the check.
+
+    Whole speakers where there are enough, as the model is then likely meant for strangers.
+    """
     spoken = [utterance for utterance in corpus if utterance.words]
     speakers = sorted({utterance.speaker for utterance in spoken})
     if len(speakers) >= _FEWEST_SPEAKERS:
@@ -48,26 +52,27 @@ def hold_out(corpus: Sequence[Utterance]) -> Split:
     return Split([utterance for utterance in corpus if utterance not in left_out], test, kind)
 
 
-def estimate_accuracy(model: Model, test: Iterable[Utterance]) -> Estimate:
-    """Pairs of words rank by how often they were confused, and then by how nearly."""
-    isolated, connected = (Decoder(model, make_task(model.words, length=length, reject=False)) for length in (1, None))
+def estimate_accuracy(model: Model, test: Iterable[Utterance]) -> HeldOutAccuracy:
+    """Counts the right answers. Pairs of words rank by how often they were confused, and then by how nearly."""
+    isolated, connected = (Pipeline(model, Options(length=length, reject=False)) for length in (1, None))
+    reader, margins = TranscriptReader(model.words), defaultdict(list)
     right = tried = 0
-    margins = defaultdict(list)
     for utterance in test:
-        slots = transcript_of(utterance.words, model.words, {})
-        decoder = isolated if len(slots) == 1 else connected
+        slots = reader.read(utterance.words)
+        pipeline = isolated if len(slots) == 1 else connected
         try:
-            scores = decoder.scores(load_samples(utterance, model.front_end.rate))
+            ranked = pipeline.rank(load_samples(utterance, model.front_end.rate))
         except RecognizerError:
             continue  # training reports it
-        if (FILLER,) in slots or not len(scores) or not (ranked := decoder.searcher.best(scores, 2, near_only=False)):
+        if (FILLER,) in slots or ranked is None:
             continue
-        heard = ranked[0].words
-        is_right = len(heard) == len(slots) and all(word in slot for word, slot in zip(heard, slots, strict=True))
+        best = ranked.ranking.hypotheses[0]
+        is_right = len(best.words) == len(slots) and all(map(operator.contains, slots, best.words))
         right, tried = right + is_right, tried + 1
-        if decoder is isolated and len(ranked) == 2:
-            rival = ranked[1] if is_right else ranked[0]
-            pair = " and ".join(sorted((slots[0][0], rival.words[0])))
-            margins[pair].append(ranked[0].score - rival.score if is_right else -math.inf)
+        if pipeline is isolated:
+            rival = pipeline.search.best(ranked.scores, 2, near_only=False)[-1] if is_right else best
+            if rival.words[0] not in slots[0]:
+                pair = " and ".join(sorted((slots[0][0], rival.words[0])))
+                margins[pair].append(best.score - rival.score if is_right else -math.inf)
     pairs = sorted(margins, key=lambda pair: (-margins[pair].count(-math.inf), min(margins[pair])))
-    return Estimate(right, tried, pairs[:_MOST_PAIRS])
+    return HeldOutAccuracy(right, tried, pairs[:_MOST_PAIRS])

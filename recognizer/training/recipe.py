@@ -1,5 +1,6 @@
 """A recipe says what to train and how. docs/recipes.md explains every key."""
 
+import functools
 import os
 import tomllib
 from collections.abc import Mapping
@@ -7,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from recognizer.errors import UsageError
-from recognizer.features.front_end import Analysis
-from recognizer.search.decoding import Decoding
-from recognizer.settings import between, build_settings, one_of
-from recognizer.text import read_text
+from recognizer.common.errors import UsageError
+from recognizer.common.settings import between, build_settings, one_of
+from recognizer.common.text import read_text
+from recognizer.features.analysis import Analysis
+from recognizer.search.weights import SearchWeights
 
 AUTOMATIC = "automatic"
 _FOLDER = Path(__file__).parent / "recipes"
@@ -97,7 +98,7 @@ class Recipe:
     held_out_check: bool = True
 
     front_end: Analysis = field(default_factory=Analysis)
-    decoding: Decoding = field(default_factory=Decoding)
+    decoding: SearchWeights = field(default_factory=SearchWeights)
     augmentation: Augmentation = field(default_factory=Augmentation)
     network: NetworkPlan = field(default_factory=NetworkPlan)
 
@@ -139,21 +140,32 @@ def recipe_names() -> list[str]:
 
 
 def load_recipe(source: str | os.PathLike[str], *changes: Mapping[str, Any]) -> Recipe:
-    """A bundled recipe or a TOML file, with changes by dotted key, such as {"front_end.order": 10}."""
-    table = _read_table(source)
-    for change in changes:
-        for key, value in change.items():
-            for part in reversed(key.split(".")):
-                value = {part: value}
-            table = _merged(table, value)
+    """Reads a bundled recipe or a TOML file, and makes changes by dotted key, such as {"front_end.order": 10}."""
+    table = functools.reduce(_merged, map(_nested, changes), _with_base(source))
     try:
         return build_settings(Recipe, table)
     except UsageError as error:
         raise UsageError(f"recipe {source}: {error}") from error
 
 
+def own_keys(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> set[str]:
+    """Gives the dotted keys that the user set, in a file of their own or as changes."""
+    table = _merged({} if source in recipe_names() else _read_table(source), _nested(changes))
+    inner = {f"{key}.{name}" for key, value in table.items() if isinstance(value, Mapping) for name in value}
+    return inner | {key for key, value in table.items() if not isinstance(value, Mapping) and key != "base"}
+
+
+def _nested(changes: Mapping[str, Any]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in changes.items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        table = _merged(table, value)
+    return table
+
+
 def parse_setting(assignment: str) -> tuple[str, Any]:
-    """KEY=VALUE from the command line. Anything that isn't a TOML value is text."""
+    """Parses one setting. KEY=VALUE from the command line. Anything that isn't a TOML value is text."""
     key, equals, value = (part.strip() for part in assignment.partition("="))
     if not equals or not key:
         raise UsageError(f"--set {assignment}: write it as KEY=VALUE, such as states=8.")
@@ -174,10 +186,16 @@ def _read_table(source: str | os.PathLike[str]) -> dict[str, Any]:
         raise UsageError(f"{path}: not valid TOML ({error}). Mend that line.") from error
     if isinstance(table.get("lexicon"), str) and table["lexicon"]:
         table["lexicon"] = str(path.parent / table["lexicon"])
-    base = table.pop("base", None)
-    if base is not None and base not in names:
-        raise UsageError(f"{path}: 'base' must be one of {', '.join(names)}, not {base!r}.")
-    return table if base is None else _merged(_read_table(base), table)
+    return table
+
+
+def _with_base(source: str | os.PathLike[str]) -> dict[str, Any]:
+    table = _read_table(source)
+    if (base := table.pop("base", None)) is None:
+        return table
+    if base not in recipe_names():
+        raise UsageError(f"{source}: 'base' must be one of {', '.join(recipe_names())}, not {base!r}.")
+    return _merged(_with_base(base), table)
 
 
 def _merged(table: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from recognizer.audio.endpointing import speech_span
+from recognizer.common.errors import RecognizerError, warn
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
 from recognizer.emissions.codebook import quantize, train_codebook
 from recognizer.emissions.templates import Templates, euclidean_distances
-from recognizer.errors import RecognizerError, warn
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.word_models import SILENCE, WordModel, WordModels
-from recognizer.model import Model
+from recognizer.language.transcripts import TranscriptReader
+from recognizer.model.model import Model
 from recognizer.search.dtw import warped_distance
-from recognizer.training.passes import Run
+from recognizer.training.data.passes import Run
 from recognizer.training.recipe import Recipe
-from recognizer.training.vocabulary import transcript_of
 
 _MOST_TOKENS = 200  # per word; clustering compares every pair
 _LONGEST_SECONDS = 10.0
@@ -26,7 +26,7 @@ _ITERATIONS = 20
 
 def train_templates(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str]) -> Model:
     front_end, rng = FrontEnd(recipe.front_end), np.random.default_rng(run.seed)
-    transcripts = [transcript_of(utterance.words, words, {}) for utterance in corpus]
+    transcripts = list(map(TranscriptReader(words).read, (utterance.words for utterance in corpus)))
     if strings := [utterance for utterance in corpus if len(utterance.words) > 1]:
         warn(
             f"{strings[0].name}: templates need one word per recording, so it is skipped ({len(strings)} such in all)."
@@ -83,7 +83,10 @@ def _choose(utterances: list[Utterance], front_end: FrontEnd, count: int) -> tup
 
 
 def medoids(distances: np.ndarray, count: int) -> list[int]:
-    """k-medoids: centres are added greedily, and then each moves to the middle of its cluster."""
+    """Picks the central tokens.
+
+    K-medoids: centres are added greedily, and then each moves to the middle of its cluster.
+    """
     centres: list[int] = []
     nearest = np.full(len(distances), np.inf)
     for _ in range(min(count, len(distances))):

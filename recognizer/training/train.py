@@ -9,22 +9,23 @@ from pathlib import Path
 from typing import Any
 
 from recognizer import __version__
-from recognizer.audio.reading import open_audio
-from recognizer.corpus.lexicon import read_lexicon
+from recognizer.audio.files.reading import open_audio
+from recognizer.common.errors import RecognizerError, UsageError, warn
+from recognizer.common.progress import Progress
+from recognizer.common.workers import Workers, open_workers
 from recognizer.corpus.reading import Corpus, as_utterances
 from recognizer.corpus.utterance import Utterance
-from recognizer.errors import RecognizerError, UsageError, warn
 from recognizer.features.front_end import FrontEnd
-from recognizer.model import Model
-from recognizer.progress import Progress
-from recognizer.training.checkpoint import Checkpoint
-from recognizer.training.hmm_training import train_hmms
+from recognizer.language.lexicon import read_lexicon
+from recognizer.model.model import Model
+from recognizer.training.data.checkpoint import Checkpoint
+from recognizer.training.data.passes import Run
+from recognizer.training.hmm.training import train_hmms
+from recognizer.training.idle_keys import warn_of_idle_keys
 from recognizer.training.neural.training import train_neural
-from recognizer.training.passes import Run
-from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
+from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe, own_keys
 from recognizer.training.templates import train_templates
-from recognizer.training.vocabulary import choose_words
-from recognizer.workers import Workers, open_workers
+from recognizer.training.vocabulary import choose_words, words_said
 
 _WIDE_RATE, _WIDE_HIGH_HZ = 16000, 7000.0
 _PROBED_FILES = 200
@@ -57,7 +58,7 @@ def train(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Model:
-    """`settings` change the recipe by dotted key. With `words`, all other speech trains the filler."""
+    """Trains a model. `settings` change the recipe by dotted key. With `words`, all other speech trains the filler."""
     request = Request(recipe, settings or {}, words.split(",") if isinstance(words, str) else words, seed)
     utterances = as_utterances(corpus)
     with open_workers(jobs, scheduler) as workers:
@@ -67,10 +68,20 @@ def train(
 def train_model(
     corpus: Sequence[Utterance], request: Request, workers: Workers, progress: Progress, checkpoint: Path | None = None
 ) -> Model:
-    """A run that finds the `checkpoint` folder of an interrupted one, with the same inputs, goes on from there."""
-    recipe = _fitted_front_end(request.load_recipe(), corpus, progress)
+    """Trains a model as requested.
+
+    A run that finds the `checkpoint` folder of an interrupted one, with the same inputs, goes on from there.
+    """
+    recipe = request.load_recipe()
     lexicon = read_lexicon(Path(recipe.lexicon)) if recipe.lexicon else {}
     words = choose_words(corpus, request.words, None if recipe.units == "words" else lexicon)
+    automatic, keys = request.recipe in (None, AUTOMATIC), own_keys(request.recipe or AUTOMATIC, request.settings)
+    if automatic:
+        from recognizer.training.automatic import sized_recipe, train_automatically
+
+        recipe = sized_recipe(corpus, words, request.settings)
+    recipe = _fitted_front_end(recipe, corpus, progress)
+    warn_of_idle_keys(recipe, keys, automatic, has_filler=not words_said(corpus) <= set(words))
     fingerprint = (
         repr((__version__, request, recipe, lexicon, corpus, [_stamp(each.path) for each in corpus]))
         if checkpoint
@@ -79,10 +90,8 @@ def train_model(
     run = Run(workers, request.seed, progress, Checkpoint(checkpoint, fingerprint))
     if run.checkpoint.load("0") is not None:
         progress.note(f"Resuming from {checkpoint}.")
-    if request.recipe in (None, AUTOMATIC):
-        from recognizer.training.automatic import train_automatically
-
-        model, recipe = train_automatically(run, corpus, request.settings, words)
+    if automatic:
+        model = train_automatically(run, corpus, recipe, words, keys)
     elif recipe.emission == "neural":
         model = train_neural(run, corpus, recipe, words, lexicon)
     elif recipe.emission == "templates":
@@ -102,7 +111,7 @@ def train_model(
         "seed": request.seed,
         "trained_by": f"recognizer {__version__}",
     }
-    return replace(model, recipe=_recorded(recipe), notes=notes | model.notes)
+    return replace(model, recipe=_recorded(replace(recipe, decoding=model.decoding)), notes=notes | model.notes)
 
 
 def _fitted_front_end(recipe: Recipe, corpus: Sequence[Utterance], progress: Progress) -> Recipe:
@@ -116,7 +125,10 @@ def _fitted_front_end(recipe: Recipe, corpus: Sequence[Utterance], progress: Pro
 
 
 def _is_wideband(corpus: Sequence[Utterance]) -> bool:
-    """By an even sample of the files' rates. One that can't be read is reported later."""
+    """Says whether the corpus has 16 kHz.
+
+    By an even sample of the files' rates. One that can't be read is reported later.
+    """
     for utterance in corpus[:: max(len(corpus) // _PROBED_FILES, 1)]:
         with suppress(RecognizerError), open_audio(utterance.path) as audio:
             if audio.rate < _WIDE_RATE:
@@ -125,7 +137,7 @@ def _is_wideband(corpus: Sequence[Utterance]) -> bool:
 
 
 def _recorded(recipe: Recipe) -> dict[str, Any]:
-    """A model may be shared, so it keeps the lexicon's name and not its path."""
+    """Gives the recipe as a model stores it. A model may be shared, so it keeps the lexicon's name and not its path."""
     return dataclasses.asdict(recipe) | {"lexicon": Path(recipe.lexicon).name, "homophones": list(recipe.homophones)}
 
 

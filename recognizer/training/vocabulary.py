@@ -4,15 +4,14 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from recognizer.corpus.lexicon import Lexicon
+from recognizer.common.errors import RecognizerError, UsageError, nearest
+from recognizer.common.text import normalise_word
 from recognizer.corpus.utterance import Utterance
-from recognizer.digits import spoken_forms
-from recognizer.errors import RecognizerError, UsageError, nearest
 from recognizer.hmm.topologies import TOPOLOGIES, left_right
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import FILLER, PAUSES, SILENCE, WordModel, WordModels
-from recognizer.search.compiling import Transcript
-from recognizer.text import normalise_word
+from recognizer.language.digits import spoken_forms
+from recognizer.language.lexicon import Lexicon
 from recognizer.training.recipe import Recipe
 
 MOST_WORDS = 5000
@@ -20,12 +19,12 @@ PHONE_STATES = 3
 
 
 def words_said(corpus: Sequence[Utterance]) -> set[str]:
-    """A typed 0 makes "zero" a word; "oh" is one only where some transcript spells it out."""
+    """Lists the corpus's words. A typed 0 makes "zero" a word; "oh" is one only where some transcript spells it out."""
     return {spoken_forms(token)[0] for utterance in corpus for token in utterance.words} - set(PAUSES)
 
 
 def choose_words(corpus: Sequence[Utterance], wanted: Sequence[str] | None, lexicon: Lexicon | None) -> list[str]:
-    """`lexicon` is given where words are made of phones, and so needn't have been said."""
+    """Chooses the vocabulary. `lexicon` is given where words are made of phones, and so needn't have been said."""
     said = words_said(corpus)
     available = said if lexicon is None else lexicon.keys()
     if wanted is None:
@@ -47,19 +46,13 @@ def choose_words(corpus: Sequence[Utterance], wanted: Sequence[str] | None, lexi
 
 
 def borrowed_words(recipe: Recipe, words: Collection[str]) -> dict[str, str]:
-    """The recipe's homophones that aren't words themselves, each with the word that it sounds like."""
+    """Gives the recipe's homophones that aren't words themselves, each with the word that it sounds like."""
     pairs = (normalise_word(pair).split("=") for pair in recipe.homophones)
     return {other: word for other, word in pairs if word in words and other not in words}
 
 
-def transcript_of(tokens: Sequence[str], words: Collection[str], borrowed: Mapping[str, str]) -> Transcript:
-    """Anything that is neither one of the words nor sounds like one is filler."""
-    forms = (spoken_forms(borrowed.get(token, token)) for token in tokens)
-    return tuple(tuple(word for word in form if word in words) or (FILLER,) for form in forms)
-
-
 def untrained_hmms(recipe: Recipe, whole_words: Mapping[str, int], spelled: Lexicon, filler: bool) -> WordModels:
-    """Silence, a unit with so many states for each whole word, and phone units for the spelled words."""
+    """Makes silence, a unit with so many states for each whole word, and phone units for the spelled words."""
     units: list[Unit] = []
 
     def next_columns(count: int) -> np.ndarray:

@@ -10,7 +10,7 @@ import soxr
 
 import recognizer
 from recognizer import RecognizerError, RecognizerWarning
-from recognizer.audio.reading import read_audio
+from recognizer.audio.files.reading import read_audio
 from tests.support import DEMO, DEMO_DIGITS, demo_samples, program
 
 SAMPLES, RATE = demo_samples()

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 
 from recognizer import RecognizerWarning, read_corpus
-from recognizer.audio.microphone import Microphone
+from recognizer.audio.live.microphone import Microphone
 from tests import toy_speech
 from tests.support import DEMO, DEMO_DIGITS, demo_samples
 from tests.virtual_microphone import virtual_room

@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer import RecognizerError, RecognizerWarning, read_corpus
-from recognizer.corpus.lexicon import read_lexicon
-from recognizer.corpus.manifest import write_manifest
-from recognizer.corpus.word_folders import folder_name
-from recognizer.text import normalise_word, read_text, tokenise
+from recognizer.common.text import normalise_word, read_text
+from recognizer.corpus.layouts.manifest import write_manifest
+from recognizer.corpus.layouts.word_folders import folder_name
+from recognizer.language.lexicon import read_lexicon
+from recognizer.language.transcripts import tokenise
 
 
 def make(root, files):

@@ -6,7 +6,7 @@ from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.folds import fold_splits
 from recognizer.evaluation.report import Outcome, Report
 from recognizer.evaluation.scoring import align_words, count_errors
-from recognizer.result import Result
+from recognizer.recognition.result import Result
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ import scipy.fft
 import scipy.linalg
 import scipy.signal
 
+from recognizer.features.analysis import Analysis
 from recognizer.features.deltas import deltas
 from recognizer.features.framing import windowed_frames
-from recognizer.features.front_end import Analysis
+from recognizer.features.front_end import FrontEnd
 from recognizer.features.lpc import autocorrelation, levinson_durbin, lifter, lpc_cepstra
 from recognizer.features.mel import cosine_transform, mel_bank, mel_energies
 from tests.toy_speech import say
@@ -94,15 +95,17 @@ def test_cosine_transform_matches_scipy(rng):
 
 
 def test_the_papers_front_end_gives_24_features_every_15_ms():
-    assert Analysis().features(np.ones(12000, np.float32)).shape == (100, 24)
+    assert FrontEnd(Analysis()).features(np.ones(12000, np.float32)).shape == (100, 24)
 
 
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.kind)
 def test_features_ignore_gain(analysis, speech):
-    np.testing.assert_allclose(analysis.features(speech * 1024), analysis.features(speech), rtol=1e-3, atol=1e-2)
+    np.testing.assert_allclose(
+        FrontEnd(analysis).features(speech * 1024), FrontEnd(analysis).features(speech), rtol=1e-3, atol=1e-2
+    )
 
 
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.kind)
 @pytest.mark.parametrize("samples", [np.zeros(4000), np.ones(4000), np.sin(np.arange(4000)), np.ones(1), np.zeros(0)])
 def test_degenerate_signals_give_finite_features(analysis, samples):
-    assert np.isfinite(analysis.features(samples.astype(np.float32))).all()
+    assert np.isfinite(FrontEnd(analysis).features(samples.astype(np.float32))).all()

@@ -3,7 +3,7 @@ import pytest
 from hmmlearn.hmm import CategoricalHMM
 from scipy.special import logsumexp
 
-from recognizer import kernel
+from recognizer.common import kernel
 from recognizer.hmm.floors import floored_distributions
 from recognizer.hmm.forward_backward import forward_backward, hard_posteriors
 from recognizer.hmm.graph import build_graph
@@ -11,8 +11,8 @@ from recognizer.hmm.topologies import ergodic, parallel_paths
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.viterbi import viterbi
 from recognizer.hmm.word_models import WordModel, WordModels
+from recognizer.language.grammar import word_loop
 from recognizer.search.compiling import compile_grammar, compile_transcript
-from recognizer.search.grammar import word_loop
 from tests.support import all_paths, random_hmms, random_scores, randomised
 
 ONE_MODEL = build_graph(2, [(0, 1, 0, 0.0)], {1: 0.0})

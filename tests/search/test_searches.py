@@ -8,22 +8,29 @@ import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recognizer import kernel
+from recognizer.common import kernel
 from recognizer.hmm.durations import LONGEST
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModel, WordModels
-from recognizer.search.decoding import Decoding
+from recognizer.language.grammar import Arc, Grammar
+from recognizer.recognition.options import DECODERS
 from recognizer.search.dtw import accumulated_distances
-from recognizer.search.grammar import Arc, Grammar
-from recognizer.search.searcher import Searcher
-from recognizer.search.task import DECODERS, Task
+from recognizer.search.level_building import LevelBuilding
+from recognizer.search.protocol import SearchSpace
+from recognizer.search.token_passing import TokenPassing
+from recognizer.search.weights import SearchWeights
 from tests.support import best_by_string, random_hmms, random_scores
 
-EXACT = Decoding(word_duration_weight=0, state_duration_weight=0, beam=1e9, candidates=12)
+EXACT = SearchWeights(word_duration_weight=0, state_duration_weight=0, beam=1e9, candidates=12)
 
 
-def search(hmms, scores, decoding=EXACT, count=1, **task):
-    return Searcher(hmms, decoding, Task(hmms.words, **{"reject": False} | task)).best(scores, count, near_only=False)
+SEARCHES = {"level-building": LevelBuilding, "token-passing": TokenPassing}
+
+
+def search(hmms, scores, weights=EXACT, count=1, decoder="level-building", **space):
+    return SEARCHES[decoder](hmms, weights, SearchSpace(hmms.words, **{"reject": False} | space)).best(
+        scores, count, False
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -98,7 +105,7 @@ def test_word_duration_is_a_weighted_gaussian(decoder):
         for each in search(twins(mean_frames=9, deviation_frames=2), scores, decoding, 2, decoder=decoder, lengths=(1,))
     }
     assert found["a",].score - found["b",].score == pytest.approx(3 * scipy.stats.norm(9, 2).logpdf(7))
-    assert found["a",].segments[0][1:3] == (2, 9)
+    assert found["a",].spans[0][1:3] == (2, 9)
 
 
 @pytest.mark.parametrize(("stays", "winner"), [((4, 3), "a"), ((3, 4), "b")])
@@ -128,9 +135,9 @@ def test_long_strings_have_no_cap_and_a_narrow_beam_still_meets_a_length(decoder
 @pytest.mark.parametrize("decoder", DECODERS)
 def test_plain_and_compiled_searches_agree(decoder, rng, monkeypatch):
     hmms, scores = random_hmms(rng, "abcd", durations=True), random_scores(rng, 60)
-    compiled = search(hmms, scores, Decoding(beam=15.0), 5, decoder=decoder)
+    compiled = search(hmms, scores, SearchWeights(beam=15.0), 5, decoder=decoder)
     monkeypatch.setattr(kernel, "_plain_seconds_left", 1e9)
-    plain = search(hmms, scores, Decoding(beam=15.0), 5, decoder=decoder)
+    plain = search(hmms, scores, SearchWeights(beam=15.0), 5, decoder=decoder)
     assert [each.words for each in plain] == [each.words for each in compiled]
     assert [each.score for each in plain] == pytest.approx([each.score for each in compiled])
 
@@ -149,8 +156,8 @@ def test_only_filler_before_the_first_word_gets_the_lead_in_bonus(decoder):
 
 def test_token_passing_is_the_same_in_any_chunks(rng):
     hmms, scores = random_hmms(rng, durations=True), random_scores(rng, 3000)
-    searcher = Searcher(hmms, Decoding(), Task(hmms.words))
-    whole, pieces = searcher.token_passing(), searcher.token_passing()
+    passing = TokenPassing(hmms, SearchWeights(), SearchSpace(hmms.words))
+    whole, pieces = passing.start(), passing.start()
     whole.feed(scores)
     for piece in np.split(scores, np.sort(rng.integers(3000, size=50))):
         pieces.feed(piece)

@@ -11,15 +11,16 @@ from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import Floors, Statistics
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.word_models import WordModel, WordModels
-from recognizer.training import tying
-from recognizer.training.augmentation import splice, vary
-from recognizer.training.distance import model_distance
-from recognizer.training.interpolation import interpolated, interpolation_weights
-from recognizer.training.mmi import mmi_update
+from recognizer.language.transcripts import TranscriptReader
+from recognizer.training.data.augmentation import splice, vary
+from recognizer.training.hmm import tying
+from recognizer.training.hmm.distance import model_distance
+from recognizer.training.hmm.interpolation import interpolated, interpolation_weights
+from recognizer.training.hmm.mmi import mmi_update
+from recognizer.training.hmm.restructuring import clustered
 from recognizer.training.recipe import Augmentation, Recipe
-from recognizer.training.restructuring import clustered
 from recognizer.training.templates import medoids
-from recognizer.training.vocabulary import borrowed_words, transcript_of
+from recognizer.training.vocabulary import borrowed_words
 from tests.toy_speech import RATE, say
 
 ONE_STATE = WordModels((left_right("a", [0]),), (WordModel("a", (0,)),))
@@ -91,7 +92,7 @@ def test_medoids_are_the_middles_of_their_clusters():
 
 def test_homophones_of_the_words_never_train_the_filler():
     words = {"two", "four", "for"}
-    assert transcript_of(["to", "for", "go", "2"], words, borrowed_words(Recipe(), words)) == (
+    assert TranscriptReader(words, borrowed_words(Recipe(), words)).read(["to", "for", "go", "2"]) == (
         ("two",),
         ("for",),
         ("<filler>",),

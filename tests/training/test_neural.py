@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import recognizer
+from recognizer.adaptation.network import entry_gradient
 from recognizer.emissions.neural import Neural, PhoneEvidence
 from recognizer.hmm.word_models import FILLER
-from recognizer.training.network_adaptation import entry_gradient
 from recognizer.training.neural.examples import GAP_FRAMES, Tape
 from recognizer.training.neural.sequence import SequenceCriterion
 from tests import toy_speech

@@ -10,6 +10,7 @@ import recognizer
 from recognizer import Recognizer, RecognizerError
 from recognizer.training.recipe import load_recipe, parse_setting, recipe_names
 from tests import toy_speech
+from tests.support import demo_samples
 
 SYSTEMS = [
     *((name, {}) for name in ("lpc-vq", "lpc-gmm", "lpc-ar", "lpc-connected", "mfcc-gmm", "phones")),
@@ -161,3 +162,27 @@ def test_a_recipe_file_builds_on_a_bundled_one(tmp_path):
     recipe = load_recipe(tmp_path / "r.toml")
     assert (recipe.emission, recipe.front_end.order, recipe.front_end.energy) == ("discrete", 10, True)
     assert recipe.lexicon == str(tmp_path / "é.dict")
+
+
+@pytest.mark.parametrize(
+    ("recipe", "key", "value", "need"),
+    [
+        ("lpc-vq", "mixtures", 3, "mixture densities"),
+        ("lpc-gmm", "codewords", 16, "a codebook"),
+        ("lpc-gmm", "front_end.bands", 30, "mfcc"),
+        ("mfcc-gmm", "front_end.order", 10, "linear prediction"),
+        ("mfcc-gmm", "network.epochs", 3, "neural"),
+        ("mfcc-gmm", "augmentation.noise", 1.0, "augmentation.copies"),
+        ("mfcc-gmm", "embedding", False, "default recipe"),
+        ("lpc-dtw", "states", 5, "HMMs"),
+    ],
+)
+def test_a_key_that_does_nothing_draws_a_warning(recipe, key, value, need, toy, tmp_path):
+    corpus = recognizer.read_corpus(toy.words)[::4]
+    (tmp_path / "r.toml").write_text(f'base = "{recipe}"\n{key} = {json.dumps(value)}')
+    with pytest.warns(recognizer.RecognizerWarning, match=f"'{key}' does nothing.*{need}"):
+        changed = recognizer.train(corpus, tmp_path / "r.toml")
+    features = changed.front_end.features(demo_samples()[0])
+    np.testing.assert_array_equal(
+        changed.emission.scores(features), recognizer.train(corpus, recipe).emission.scores(features)
+    )

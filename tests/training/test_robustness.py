@@ -8,9 +8,9 @@ import soundfile
 
 import recognizer
 from recognizer import RecognizerError, RecognizerWarning
-from recognizer.progress import Progress
+from recognizer.common.progress import Progress
+from recognizer.common.workers import open_workers
 from recognizer.training.train import Request, train_model
-from recognizer.workers import open_workers
 from tests import toy_speech
 
 VARIED = {"augmentation.copies": 1, "augmentation.spliced": 0.5}

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.features.front_end import Analysis
+from recognizer.features.analysis import Analysis
+from recognizer.features.front_end import extractor_of
 from recognizer.features.network import PLANES
 from recognizer.hmm.word_models import FILLER
-from recognizer.training.augmentation import background, splice, vary
+from recognizer.training.data.augmentation import background, splice, vary
 from recognizer.training.neural.labelling import IGNORED, SILENCE_COLUMN, Recording
 from recognizer.training.neural.sampling import Source, recording_urn, token_urns
 from recognizer.training.recipe import Recipe
@@ -28,13 +29,13 @@ _MOST_MARGIN_FRAMES = 10
 _ROOM_TONE_FRAMES = 35
 
 
-Said = list[tuple[str | None, ...]]  # for each word, what may rightly be heard; None is nothing
+WordChoices = list[tuple[str | None, ...]]  # for each word, what may rightly be heard; None is nothing
 
 
 class _Example(NamedTuple):
     values: np.ndarray  # samples at first, and then features
     labels: np.ndarray
-    said: Said
+    said: WordChoices
 
 
 class Tape(NamedTuple):
@@ -42,7 +43,7 @@ class Tape(NamedTuple):
 
     features: np.ndarray  # [T, D]
     labels: np.ndarray  # [T, 2]
-    examples: list[tuple[int, int, Said]]  # where each lies, and its words
+    examples: list[tuple[int, int, WordChoices]]  # where each lies, and its words
 
 
 class Examples:
@@ -69,7 +70,7 @@ class Examples:
         self._others, self._others_by_speaker = token_urns(others, share)
 
     def _room_tones(self, recordings: list[Recording], count: int) -> list[np.ndarray]:
-        """The pauses of some recordings, to put their rooms and microphones behind every word."""
+        """Finds the pauses of some recordings, to put their rooms and microphones behind every word."""
         tones: dict[str, np.ndarray] = {}
         for recording in recordings:
             lead = int(np.argmax(recording.labels[:, 0] != SILENCE_COLUMN))
@@ -96,7 +97,7 @@ class Examples:
 
     def example(self, rng: np.random.Generator) -> _Example:
         rate, spliced = self._analysis.rate, self._plan.spliced
-        said: Said = []
+        said: WordChoices = []
         if rng.random() < _NOISE_SHARE:
             samples = background(int(rate * rng.uniform(0.5, 3)), rate, self._noises, rng)
             labels = np.full((len(samples) // self._hop, 2), SILENCE_COLUMN)
@@ -106,13 +107,13 @@ class Examples:
             pure = not self._mixed.items or (self._pure.items and rng.random() < _PURE_SHARE)
             samples, labels, said = self._excerpt((self._pure if pure else self._mixed).draw(rng), rng)
         variation = vary(samples, rate, self._plan, self._backgrounds, rng)
-        features = self._analysis.features(variation.samples, variation.tempo, variation.warp)
+        features = extractor_of(self._analysis).features(variation.samples, variation.tempo, variation.warp)
         places = variation.original_samples(len(features), self._analysis.frame_step) // self._hop
         padded = np.pad(labels, ((1, 1), (0, 0)), constant_values=SILENCE_COLUMN)
         return _Example(_masked(features, rng), padded[np.clip(places + 1, 0, len(labels) + 1)], said)
 
     def _excerpt(self, recording: Recording, rng: np.random.Generator) -> _Example:
-        """Most of a recording. Long silences at its ends teach little, and people's files begin anywhere."""
+        """Takes most of a recording. Long silences at its ends teach little, and people's files begin anywhere."""
         labels = recording.labels.copy()
         sounding = np.flatnonzero(labels[:, 0] != SILENCE_COLUMN)
         start = max(int(sounding[0] - rng.exponential(30)), 0)
@@ -121,7 +122,7 @@ class Examples:
         if end - start > longest:
             start = int(rng.integers(start, end - longest))
             end = start + longest
-        said: Said = []
+        said: WordChoices = []
         for token in recording.tokens:
             if token.word != FILLER and token.end > start and token.start < end:
                 doubtful = token.borrowed or token.start < start or token.end > end
@@ -149,14 +150,14 @@ class Examples:
         return _Example(samples, labels, [choices for piece in pieces for choices in piece.said])
 
     def _cut(self, source: Source, rng: np.random.Generator) -> _Example:
-        """A word with a little of any silence beside it, where its faintest sounds may lie."""
+        """Takes a word with a little of any silence beside it, where its faintest sounds may lie."""
         recording, token = source
         sounding = np.ones(len(recording.labels) + 2, bool)
         sounding[1:-1] = recording.labels[:, 0] != SILENCE_COLUMN
         before, after = (rng.random(2) ** 2 * _MOST_MARGIN_FRAMES).astype(int)
         start = token.start - min(before, sounding[token.start :: -1].argmax())
         end = token.end + min(after, sounding[token.end + 1 :].argmax())
-        said: Said = [] if token.word == FILLER else [(token.word,)]
+        said: WordChoices = [] if token.word == FILLER else [(token.word,)]
         return _Example(recording.samples[start * self._hop : end * self._hop], recording.labels[start:end], said)
 
 

@@ -9,11 +9,11 @@ from torch.nn.functional import cross_entropy
 
 from recognizer.emissions.neural import Neural, PhoneEvidence
 from recognizer.hmm.word_models import WordModels
+from recognizer.training.data.passes import Run
 from recognizer.training.neural.examples import Examples, Tape
 from recognizer.training.neural.labelling import IGNORED
 from recognizer.training.neural.sequence import SequenceCriterion
 from recognizer.training.neural.torch_network import TorchNetwork, exported_output
-from recognizer.training.passes import Run
 from recognizer.training.recipe import NetworkPlan
 
 _TAPE_FRAMES = 4096
@@ -67,7 +67,7 @@ def fit_network(
 
 
 def _tapes(examples: Examples, rng: np.random.Generator, count: int, ahead: bool) -> Iterator[Tape]:
-    """With `ahead`, a second core makes each tape while the one before it is learned."""
+    """Yields training tapes. With `ahead`, a second core makes each tape while the one before it is learned."""
     if not ahead:
         yield from (examples.tape(_TAPE_FRAMES, rng) for _ in range(count))
         return
@@ -101,13 +101,16 @@ def _backpropagate(
 
 
 def _has_bfloat16() -> bool:
-    """Where the processor has it, it more than doubles the speed; where it is emulated, it halves it."""
+    """Says whether to use bfloat16.
+
+    Where the processor has it, it more than doubles the speed; where it is emulated, it halves it.
+    """
     capabilities: dict = getattr(torch.cpu, "get_capabilities", dict)()
     return bool(capabilities.get("avx512_bf16") or capabilities.get("amx_bf16"))
 
 
 def _optimisers(network: TorchNetwork, plan: NetworkPlan) -> list[torch.optim.Optimizer]:
-    """Muon for the hidden matrices, since it needs far fewer steps; AdamW for the rest."""
+    """Makes the optimisers. Muon for the hidden matrices, since it needs far fewer steps; AdamW for the rest."""
     rest = [parameter for name, parameter in network.named_parameters() if not name.startswith("linears.")]
     return [
         torch.optim.Muon(

@@ -8,13 +8,13 @@ import numpy as np
 
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
-from recognizer.features.front_end import STACKED_FRAMES
+from recognizer.features.analysis import STACKED_FRAMES
 from recognizer.hmm.durations import LONGEST, duration_densities
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModel, WordModels
-from recognizer.training.hmm_training import TrainedHmms
-from recognizer.training.segmentation import segment
+from recognizer.training.hmm.segmentation import segment
+from recognizer.training.hmm.training import TrainedHmms
 
 SILENCE_COLUMN = 0
 IGNORED = -1
@@ -24,7 +24,7 @@ _RAREST_PHONE_SHARE = 1e-4
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
-class Token(NamedTuple):
+class WordToken(NamedTuple):
     word: str  # the filler, for a word outside the vocabulary
     start: int  # in the aligner's frames
     end: int
@@ -35,7 +35,7 @@ class Recording(NamedTuple):
     utterance: Utterance
     samples: np.ndarray
     labels: np.ndarray  # [frames, 2] the emission column and the phone state, either of which may be IGNORED
-    tokens: list[Token]
+    tokens: list[WordToken]
 
     @property
     def is_pure(self) -> bool:
@@ -45,7 +45,7 @@ class Recording(NamedTuple):
 
 
 def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tuple[WordModels, np.ndarray]:
-    """The vocabulary's HMMs at the network's frame rate, and the new column for each of the teacher's."""
+    """Makes the vocabulary's HMMs at the network's frame rate, and the new column for each of the teacher's."""
     spoken = np.unique(np.concatenate([teacher.columns_of(word) for word in words]))
     filler_column = len(spoken) + 1
     columns = np.full(teacher.column_count, filler_column if filler else IGNORED)
@@ -70,7 +70,7 @@ def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tup
 
 
 def filler_unit(column: int) -> Unit:
-    """Other speech with the pauses inside it, so that a whole sentence pays the filler's penalty once."""
+    """Makes other speech with the pauses inside it, so that a whole sentence pays the filler's penalty once."""
     unit = left_right(FILLER, np.array([*[column] * _FILLER_STATES, SILENCE_COLUMN]))
     unit.transitions[-2, -2:] = unit.transitions[-2, -2] / 2  # into a pause, or out
     unit.transitions[-1, [0, -1]] = unit.transitions[-1, [-1, 0]]  # a pause leads back into speech
@@ -88,7 +88,7 @@ def _at_lower_rate(durations: np.ndarray | None) -> np.ndarray | None:
 def label_recordings(
     teacher: TrainedHmms, hmms: WordModels, columns: np.ndarray, phone_teacher: TrainedHmms | None
 ) -> list[Recording]:
-    """`hmms` and `columns` are what `network_hmms` made of the teacher's."""
+    """Labels every frame. `hmms` and `columns` are what `network_hmms` made of the teacher's."""
     words = set(hmms.words)
     filler_column = hmms.columns_of(FILLER)[-1] if FILLER in hmms.by_word else IGNORED
     phones = {number: path for number, path, _ in _alignments(phone_teacher)} if phone_teacher else {}
@@ -101,12 +101,12 @@ def label_recordings(
         labels[:, 0] = columns[path]
         if number in phones:
             labels[:, 1] = phone_labels[phones[number]]
-        written = [token for token, slot in zip(utterance.words, take.transcript, strict=True) if slot != (FILLER,)]
+        written = [token for token, slot in teacher.reader.pairs(utterance.words) if slot != (FILLER,)]
         tokens = []
         for token, (model, start, end) in zip(written, spans, strict=True):
             word = teacher.hmms.models[model].word
             borrowed = token != word and not token.isdecimal()
-            tokens.append(Token(word if word in words else FILLER, start, end, borrowed))
+            tokens.append(WordToken(word if word in words else FILLER, start, end, borrowed))
             if word not in words:  # its phones may be shared with the vocabulary's words
                 labels[start:end, 0] = filler_column
             tokens[-1] = _trimmed(tokens[-1], labels)
@@ -115,7 +115,7 @@ def label_recordings(
 
 
 def phone_ratios(recordings: Sequence[Recording], hmms: WordModels, phones: WordModels) -> np.ndarray:
-    """[P, C] how much likelier each phone state is in each column than overall. Real voices count most."""
+    """Gives [P, C] how much likelier each phone state is in each column than overall. Real voices count most."""
     counts = np.full((phones.column_count, hmms.column_count), 1e-3)
     for recording in recordings:
         columns, states = recording.labels[(recording.labels != IGNORED).all(axis=1)].T
@@ -124,8 +124,8 @@ def phone_ratios(recordings: Sequence[Recording], hmms: WordModels, phones: Word
     return (counts / counts.sum(axis=0) / overall).astype(np.float32)
 
 
-def _trimmed(token: Token, labels: np.ndarray) -> Token:
-    """A whole-word model learns to swallow the room noise that its takes had; shared phones don't.
+def _trimmed(token: WordToken, labels: np.ndarray) -> WordToken:
+    """Trims a token. A whole-word model learns to swallow the room noise that its takes had; shared phones don't.
 
     So where the phones say that a word's edges are silence, they become silence.
     """
@@ -149,7 +149,10 @@ def _phone_labels(hmms: WordModels) -> np.ndarray:
 
 
 def _alignments(trained: TrainedHmms) -> Iterator[tuple[int, np.ndarray, list[list[int]]]]:
-    """For each take that fits its transcript: its number, its columns and its words' (model, start, end)."""
+    """Yields the alignments.
+
+    For each take that fits its transcript: its number, its columns and its words' (model, start, end).
+    """
     found = trained.passes.total("Alignment", segment, trained.hmms, trained.emission, True)
     states, tokens = found["states"], found["tokens"]
     for rows in np.split(states, np.flatnonzero(np.diff(states[:, 0])) + 1):

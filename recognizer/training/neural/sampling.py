@@ -6,10 +6,10 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from recognizer.training.neural.labelling import Recording, Token
+from recognizer.training.neural.labelling import Recording, WordToken
 
 T = TypeVar("T")
-Source = tuple[Recording, Token]
+Source = tuple[Recording, WordToken]
 
 _OPENING_DAMPING = {1: 0.25, 2: 0.5, 3: 0.8}  # by the opening's number of words
 _SPEAKER_DAMPING = 0.5
@@ -25,7 +25,10 @@ class Urn(Generic[T]):
 
 
 def recording_urn(recordings: list[Recording], synthetic_share: float) -> Urn[Recording]:
-    """Openings that recur, such as a town's postcode, are drawn less, so that the network doesn't expect them."""
+    """Weighs the recordings.
+
+    Openings that recur, such as a town's postcode, are drawn less, so that the network doesn't expect them.
+    """
     openings = [recording.utterance.words[:3] for recording in recordings]
     counts = Counter(openings)
     weights = np.array([counts[words] ** -_OPENING_DAMPING[len(words)] for words in openings])
@@ -33,7 +36,7 @@ def recording_urn(recordings: list[Recording], synthetic_share: float) -> Urn[Re
 
 
 def token_urns(sources: list[Source], synthetic_share: float) -> tuple[Urn[Source], dict[str, Urn[Source]]]:
-    """One for everyone, and one for each speaker.
+    """Makes urns of cut-out words. One for everyone, and one for each speaker.
 
     Words come out about equally often, and a speaker with many takes doesn't drown out the rest.
     """

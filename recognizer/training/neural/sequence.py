@@ -5,9 +5,9 @@ import numpy as np
 from recognizer.hmm.forward_backward import forward_backward
 from recognizer.hmm.graph import Graph
 from recognizer.hmm.word_models import WordModels
+from recognizer.language.grammar import Arc, Grammar, word_loop
 from recognizer.search.compiling import compile_grammar
-from recognizer.search.grammar import Arc, Grammar, word_loop
-from recognizer.training.neural.examples import Said, Tape
+from recognizer.training.neural.examples import Tape, WordChoices
 
 _BEAM = 25.0
 
@@ -27,7 +27,7 @@ class SequenceCriterion:
             self._kin[np.ix_(columns, columns)] = 1
 
     def gradient(self, scores: np.ndarray, tape: Tape) -> tuple[np.ndarray, float]:
-        """Of minus the log posterior, and that loss itself."""
+        """Computes the gradient. Of minus the log posterior, and that loss itself."""
         gradient, loss = np.zeros(scores.shape, np.float32), 0.0
         for start, end, said in tape.examples:
             own, bounds = scores[start:end], np.array([0, end - start])
@@ -41,6 +41,6 @@ class SequenceCriterion:
             loss += every.likelihoods[0] - right.likelihoods[0]
         return gradient, float(loss)
 
-    def _graph(self, said: Said) -> Graph:
+    def _graph(self, said: WordChoices) -> Graph:
         arcs = [Arc(place, place + 1, word) for place, choices in enumerate(said) for word in choices]
         return compile_grammar(Grammar(len(said) + 1, tuple(arcs), {len(said): 0.0}), self._hmms, self._hmms.pauses)

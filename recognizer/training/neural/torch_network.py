@@ -31,7 +31,7 @@ class TorchNetwork(nn.Module):
         self.log_priors = nn.Parameter(torch.zeros(columns))  # counted at first, then tuned by sequence training
 
     def forward(self, features: torch.Tensor, present: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        """Logits for the emission columns and for the phones.
+        """Gives logits for the emission columns and for the phones.
 
         `present` [T] is zero in the gaps of a tape, so each example sees zeros beyond its ends, as it will alone.
         """
@@ -55,7 +55,7 @@ class TorchNetwork(nn.Module):
         return kept.repeat_interleave(_DROPOUT_FRAMES, dim=0)[: len(mask)] * mask
 
     def export(self) -> tuple[Network, Layer, np.ndarray]:
-        """The hidden layers, with the normalisations folded in, the output layer and the log priors."""
+        """Gives the hidden layers, with the normalisations folded in, the output layer and the log priors."""
         patches = tuple(
             _folded(patch.weight.permute(2, 3, 1, 0).flatten(0, 2), norm, (0,))  # type: ignore[operator]
             for patch, norm in zip(self.patches, self.patch_norms, strict=True)
@@ -83,5 +83,5 @@ def _array(tensor: torch.Tensor) -> np.ndarray:
 
 
 def _rounded(tensor: torch.Tensor) -> np.ndarray:
-    """To half precision, which the model file then stores exactly."""
+    """Rounds weights. To half precision, which the model file then stores exactly."""
     return _array(tensor.half())

@@ -7,22 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.corpus.lexicon import Lexicon
+from recognizer.common.errors import RecognizerError
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
-from recognizer.errors import RecognizerError
-from recognizer.features.front_end import Analysis, FrontEnd
+from recognizer.features.analysis import Analysis
+from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.word_models import FILLER, WordModels
-from recognizer.model import Model
-from recognizer.training.hmm_training import train_hmms
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.transcripts import TranscriptReader
+from recognizer.model.model import Model
+from recognizer.training.data.passes import Run
+from recognizer.training.hmm.training import train_hmms
 from recognizer.training.neural.examples import Examples
 from recognizer.training.neural.labelling import Recording, label_recordings, network_hmms, phone_ratios
-from recognizer.training.passes import Run
 from recognizer.training.recipe import Augmentation, Recipe
-from recognizer.training.vocabulary import PHONE_STATES, borrowed_words, transcript_of, words_said
+from recognizer.training.vocabulary import PHONE_STATES, borrowed_words, words_said
 
 
-class Lessons(NamedTuple):
+class TrainingSet(NamedTuple):
     hmms: WordModels
     recordings: list[Recording]
     noises: list[np.ndarray]
@@ -37,13 +39,16 @@ def train_neural(
             'Training a network needs torch. In the project\'s folder: pip install ".[neural]". '
             "Or leave --recipe out: the default needs no torch."
         )
-    return learn(run, prepare_lessons(run, corpus, recipe, words, lexicon), recipe)
+    return fit_model(run, prepare_training_set(run, corpus, recipe, words, lexicon), recipe)
 
 
-def prepare_lessons(
+def prepare_training_set(
     run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], lexicon: Lexicon
-) -> Lessons:
-    """With a lexicon, other speech is aligned phone by phone, and all phones become a second task."""
+) -> TrainingSet:
+    """Aligns and labels the corpus.
+
+    With a lexicon, other speech is aligned phone by phone, and all phones become a second task.
+    """
     speech = [utterance for utterance in corpus if utterance.words]
     front_end = FrontEnd(recipe.front_end)
     gaussian = replace(recipe, emission="gaussian", augmentation=Augmentation())
@@ -60,7 +65,8 @@ def prepare_lessons(
             gaussian, units="phones", states=PHONE_STATES, state_ms=0.0, tied_states=0, models_per_word=1, skips=False
         )
         phone_teacher = train_hmms(run, speech, monophones, front_end, [], spelled)
-    filler = any((FILLER,) in transcript_of(utterance.words, words, borrowed) for utterance in speech)
+    reader = TranscriptReader(words, borrowed)
+    filler = any((FILLER,) in reader.read(utterance.words) for utterance in speech)
     hmms, columns = network_hmms(teacher.hmms, words, filler)
     noises = []
     for utterance in corpus:
@@ -69,7 +75,7 @@ def prepare_lessons(
         except RecognizerError as error:
             run.problems.add(str(error))
     recordings = label_recordings(teacher, hmms, columns, phone_teacher)
-    return Lessons(
+    return TrainingSet(
         hmms,
         recordings,
         [noise for noise in noises if len(noise)],
@@ -77,17 +83,17 @@ def prepare_lessons(
     )
 
 
-def learn(run: Run, lessons: Lessons, recipe: Recipe) -> Model:
+def fit_model(run: Run, training_set: TrainingSet, recipe: Recipe) -> Model:
     from recognizer.training.neural.fitting import fit_network
 
     analysis = filterbank_analysis(recipe)
-    examples = Examples(lessons.recordings, lessons.noises, recipe, analysis)
-    emission, history = fit_network(run, examples, lessons.hmms, lessons.phone_ratios, recipe.network)
-    return Model(FrontEnd(analysis), lessons.hmms, emission, recipe.decoding, notes={"passes": history})
+    examples = Examples(training_set.recordings, training_set.noises, recipe, analysis)
+    emission, history = fit_network(run, examples, training_set.hmms, training_set.phone_ratios, recipe.network)
+    return Model(FrontEnd(analysis), training_set.hmms, emission, recipe.decoding, notes={"passes": history})
 
 
 def filterbank_analysis(recipe: Recipe) -> Analysis:
-    """The network's input, framed as the aligner's is."""
+    """Gives the network's input, framed as the aligner's is."""
     return replace(
         recipe.front_end,
         kind="filterbank",

@@ -1,0 +1,1 @@
+"""Audio as it arrives: the microphone, and cutting a stream at its pauses."""

@@ -1,0 +1,1 @@
+"""What the commands share: options, messages, progress bars and printed results."""

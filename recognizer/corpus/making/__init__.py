@@ -1,0 +1,1 @@
+"""New corpora: derived from others, synthesized, or recorded."""

@@ -1,0 +1,1 @@
+"""What may be said: numbers, patterns, checks, grammars and pronunciations. It knows no audio."""

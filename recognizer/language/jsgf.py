@@ -1,0 +1,139 @@
+"""From JSGF rules to a grammar, by Thompson's construction."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from recognizer.common.errors import RecognizerError, nearest
+from recognizer.common.text import normalise_word, read_text
+from recognizer.language.digits import spoken_forms
+from recognizer.language.grammar import MOST_ARCS, Arc, Grammar
+from recognizer.language.jsgf_syntax import Node, Rule, Source, parse_rules
+from recognizer.language.transcripts import tokenise
+
+_LARGEST_BYTES = 1 << 20
+_MOST_NESTING = 300  # tree levels, through all the rules in use
+
+_Open = dict[str, tuple[int, int]]  # the rules being expanded, each with its first and last node
+
+
+def read_jsgf(path: Path, vocabulary: Sequence[str]) -> Grammar:
+    return parse_jsgf(Source(str(path), read_text(path, _LARGEST_BYTES)), vocabulary)
+
+
+def parse_jsgf(source: Source, vocabulary: Sequence[str]) -> Grammar:
+    """Compiles JSGF text. The grammar accepts what any public rule does."""
+    rules = parse_rules(source)
+    public = [name for name, rule in rules.items() if rule.public]
+    if not public:
+        raise RecognizerError(f"{source.name}: has no public rule. Mark one, as in: public <number> = one | two;")
+    builder = _Builder(source, rules, vocabulary)
+    for name in public:
+        builder.expand(Node("rule", rules[name].body.position, name), 0, 1, {}, 0)
+    return Grammar(builder.node_count, tuple(builder.arcs), {1: 0.0})
+
+
+class _Builder:
+    """An expansion adds no arc into its start or out of its end, so neighbours can share those nodes."""
+
+    def __init__(self, source: Source, rules: dict[str, Rule], vocabulary: Sequence[str]) -> None:
+        self._source, self._rules, self._vocabulary = source, rules, set(vocabulary)
+        self._longest_phrase = max(len(word.split()) for word in vocabulary)
+        self.arcs: list[Arc] = []
+        self.node_count = 2
+        self._expansions = 0
+
+    def _node(self) -> int:
+        self.node_count += 1
+        return self.node_count - 1
+
+    def expand(self, node: Node, start: int, end: int, open_rules: _Open, depth: int) -> None:
+        self._expansions += 1
+        if len(self.arcs) > MOST_ARCS or self._expansions > 5 * MOST_ARCS:
+            raise self._source.error(
+                node.position, f"the grammar expands past the limit of {MOST_ARCS} arcs. Simplify it."
+            )
+        if depth > _MOST_NESTING:
+            raise self._source.error(node.position, "rules are nested deeper than the limit. Flatten them.")
+        if node.kind == "word":
+            self._word(node, start, end)
+        elif node.kind == "rule":
+            self._rule(node, start, end, open_rules, depth)
+        elif node.kind == "sequence":
+            children = self._with_phrases_joined(node.children)
+            joints = [start, *(self._node() for _ in children[1:]), end]
+            for child, first, last in zip(children, joints, joints[1:], strict=False):
+                self.expand(child, first, last, open_rules, depth + 1)
+        elif node.kind == "choice":
+            for child, weight in zip(node.children, node.weights or [None] * len(node.children), strict=True):
+                if weight is None:
+                    self.expand(child, start, end, open_rules, depth + 1)
+                elif weight > 0:
+                    self.arcs.append(
+                        Arc(start, first := self._node(), None, math.log(weight) - math.log(sum(node.weights)))
+                    )
+                    self.expand(child, first, end, open_rules, depth + 1)
+        elif node.kind == "tag":
+            self.arcs.append(Arc(last := self._node(), end, None, tag=node.text))
+            self.expand(node.children[0], start, last, open_rules, depth + 1)
+        elif node.kind == "optional":
+            self.arcs.append(Arc(start, end, None))
+            self.expand(node.children[0], start, end, open_rules, depth + 1)
+        else:
+            first, last = self._node(), self._node()
+            self.arcs += [Arc(start, first, None), Arc(last, first, None), Arc(last, end, None)]
+            self.arcs += [Arc(start, end, None)] if node.kind == "star" else []
+            self.expand(node.children[0], first, last, open_rules, depth + 1)
+
+    def _with_phrases_joined(self, items: Sequence[Node]) -> list[Node]:
+        """Joins phrases.
+
+        Neighbouring tokens that spell one of the model's words, such as volume up, become that word.
+        """
+        joined: list[Node] = []
+        for item in items:
+            joined.append(item)
+            for size in range(min(self._longest_phrase, len(joined)), 1, -1):
+                *lead, last = joined[-size:]
+                if (phrase := self._phrase(lead, last)) is not None:
+                    joined[-size:] = [phrase]
+                    break
+        return joined
+
+    def _phrase(self, lead: list[Node], last: Node) -> Node | None:
+        if last.kind == "tag":
+            inner = self._phrase(lead, last.children[0])
+            return inner and last._replace(children=(inner,))
+        text = " ".join(item.text for item in (*lead, last))
+        is_word = all(item.kind == "word" for item in (*lead, last)) and normalise_word(text) in self._vocabulary
+        return lead[0]._replace(text=text) if is_word else None
+
+    def _word(self, node: Node, start: int, end: int) -> None:
+        """Adds a token's arcs. A token is one of the model's words, or else several: 412, or a phrase in quotes."""
+        whole = normalise_word(node.text)
+        tokens = [whole] if whole in self._vocabulary else tokenise(node.text) or [whole]
+        joints = [start, *(self._node() for _ in tokens[1:]), end]
+        for token, first, last in zip(tokens, joints, joints[1:], strict=False):
+            forms = [word for word in spoken_forms(token) if word in self._vocabulary]
+            if not forms:
+                known = nearest(token, sorted(self._vocabulary))
+                raise self._source.error(node.position, f"the model has no word '{token}'. Its nearest are: {known}.")
+            self.arcs += [Arc(first, last, word) for word in forms]
+
+    def _rule(self, node: Node, start: int, end: int, open_rules: _Open, depth: int) -> None:
+        name = node.text if node.text in self._rules else node.text.rpartition(".")[2]  # it may be qualified
+        if name in ("NULL", "VOID"):
+            self.arcs += [Arc(start, end, None)] if name == "NULL" else []
+        elif name not in self._rules:
+            raise self._source.error(
+                node.position, f"there is no rule <{name}>. The nearest are: {nearest(name, self._rules)}."
+            )
+        elif name not in open_rules:
+            self.arcs.append(Arc(start, first := self._node(), None))
+            self.expand(self._rules[name].body, first, end, open_rules | {name: (first, end)}, depth + 1)
+        elif open_rules[name][1] == end:  # nothing follows it, so the recursion is a loop
+            self.arcs.append(Arc(start, open_rules[name][0], None))
+        else:
+            raise self._source.error(
+                node.position, f"<{name}> may refer to itself only as its last item. Use + or * instead."
+            )

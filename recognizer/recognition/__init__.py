@@ -1,0 +1,1 @@
+"""The Recognizer: its options, one utterance, long recordings, streams and alignment."""

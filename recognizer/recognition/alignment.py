@@ -1,0 +1,66 @@
+"""Forced alignment: the times of the words and states of a known transcript."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from recognizer.common.errors import RecognizerError, UsageError, nearest
+from recognizer.hmm.viterbi import StatePath, viterbi
+from recognizer.hmm.word_models import FILLER, PAUSES
+from recognizer.language.grammar import word_sequence
+from recognizer.language.transcripts import Transcript, TranscriptReader, tokenise
+from recognizer.model.model import Model
+from recognizer.recognition.result import AlignedState, AlignedWord, Alignment
+from recognizer.search.compiling import compile_grammar, compile_transcript
+
+LONGEST_SECONDS = 120.0
+
+
+def known_transcript(text: str, vocabulary: Sequence[str], has_filler: bool = False) -> Transcript:
+    """Reads a transcript. A word outside the vocabulary is an error, unless there is a filler to stand for it."""
+    pairs = list(TranscriptReader(vocabulary).pairs(tokenise(text)))
+    for written, slot in pairs:
+        if slot == (FILLER,) and not has_filler:
+            raise UsageError(f"The model has no word '{written}'. Its nearest are: {nearest(written, vocabulary)}.")
+    return tuple(slot for _, slot in pairs)
+
+
+def best_path(model: Model, scores: np.ndarray, transcript: Transcript, amid_filler: bool) -> StatePath:
+    """Aligns a transcript with the scores.
+
+    `amid_filler` is for a transcript that was recognized, and so leaves out any other speech.
+    """
+    hmms = model.hmms
+    graph = (
+        compile_grammar(word_sequence(transcript), hmms, hmms.pauses)
+        if amid_filler
+        else compile_transcript(transcript, hmms)
+    )
+    return viterbi(scores, hmms.bank, graph)
+
+
+def align(model: Model, samples: np.ndarray, text: str, name: str, amid_filler: bool = False) -> Alignment:
+    """Finds the times of a transcript's words. `samples` are at the model's rate; `name` is for messages."""
+    transcript = known_transcript(text, model.words)
+    features = model.front_end.features(samples)
+    too_short = RecognizerError(f"{name}: too short for the transcript '{text}'. Check that they belong together.")
+    if len(features) < max(len(transcript), 1):
+        raise too_short
+    scores = model.emission.scores(features)
+    path = best_path(model, scores, transcript, amid_filler)
+    if path.score == -np.inf:
+        raise too_short
+    bank, seconds = model.hmms.bank, model.front_end.frame_seconds
+    words = []
+    for index, start, end in path.spans():
+        if (word := model.hmms.models[index].word) not in PAUSES:
+            positions = bank.position[path.states[start:end]]
+            changes = [0, *(np.flatnonzero(np.diff(positions)) + 1).tolist(), end - start]
+            states = tuple(
+                AlignedState(int(positions[first]) + 1, (start + first) * seconds, (start + last) * seconds)
+                for first, last in itertools.pairwise(changes)
+            )
+            words.append(AlignedWord(word, start * seconds, end * seconds, states))
+    frames = np.arange(len(scores))
+    return Alignment(tuple(words), (frames + 0.5) * seconds, np.cumsum(scores[frames, bank.column[path.states]]))

@@ -1,0 +1,55 @@
+"""The Recognizer's options, declared once for Python and for the command line."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from recognizer.common.errors import UsageError
+from recognizer.language.patterns import CHECKS
+
+LEVEL_BUILDING, TOKEN_PASSING = DECODERS = ("level-building", "token-passing")
+MOST_ALTERNATIVES = 100
+
+Length = int | str | tuple[int, int]
+FilePath = str | os.PathLike[str]
+
+
+def _option(default: Any, description: str, **command_line: Any) -> Any:
+    """Declares an option. `command_line` holds its metavar, its choices, and how else the commands offer it."""
+    return field(default=default, metadata={"help": description, **command_line})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    length: Length | None = _option(
+        None, "Words per utterance; 1 is isolated words. Any by default.", metavar="N|MIN-MAX"
+    )
+    words: Sequence[str] | str | None = _option(None, "Only these words of the model.", metavar="A,B,C")
+    pattern: Sequence[str] | str | None = _option(
+        None, 'A layout such as "###-####". Repeat for alternatives.', metavar="TEXT", multiple=True
+    )
+    check: str | None = _option(None, "Only a string that passes this check.", choices=tuple(CHECKS))
+    grammar: FilePath | None = _option(None, "A grammar in JSGF.", metavar="FILE")
+    lm: FilePath | None = _option(None, "A unigram or bigram language model in ARPA format.", metavar="FILE")
+    lm_weight: float = _option(1.0, "How much the language model counts.", show_default=True)
+    reject: bool = _option(True, "Always choose among the words, even for noise.")
+    min_confidence: float = _option(0.0, "Withhold results less likely than this, from 0 to 1.", metavar="P")
+    decoder: str | None = _option(None, "Chosen for you by default.", choices=DECODERS)
+    nbest: int = _option(1, "Give up to N strings: the best and its alternatives.", metavar="N")
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, choices = getattr(self, option.name), option.metadata.get("choices")
+            if choices and value is not None and value not in choices:
+                raise UsageError(f"{option.name} must be one of {', '.join(choices)}, not {value!r}.")
+        if not isinstance(self.nbest, int) or not 1 <= self.nbest <= MOST_ALTERNATIVES:
+            raise UsageError(f"nbest must be from 1 to {MOST_ALTERNATIVES}.")
+        if not isinstance(self.min_confidence, int | float) or not 0 <= self.min_confidence <= 1:
+            raise UsageError("min-confidence must be from 0 to 1.")
+        if self.grammar and self.lm:
+            raise UsageError("Give a grammar or a language model, not both.")
+        if self.pattern and (self.grammar or self.lm):
+            raise UsageError("A pattern is a grammar itself: give it without a grammar or language model.")
+        if (self.grammar or self.lm) and self.decoder == LEVEL_BUILDING:
+            raise UsageError("Grammars and language models need the token-passing decoder.")

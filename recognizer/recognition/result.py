@@ -1,0 +1,99 @@
+"""What recognition and alignment return. Times are seconds in the original recording."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from recognizer.language.digits import digit_string
+
+
+@dataclass(frozen=True)
+class Word:
+    word: str
+    start: float
+    end: float
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    text: str
+    digits: str | None
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """One utterance. With no words, `confidence` is that of there being none."""
+
+    words: tuple[Word, ...] = ()
+    confidence: float = 0.0
+    alternatives: tuple[Alternative, ...] = ()
+    formatted: str | None = None  # the digits laid out by the matching pattern
+    tags: tuple[str, ...] = ()  # the grammar's tags along the path
+    rejected: str | None = None  # why words were heard but withheld
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.word for word in self.words)
+
+    @property
+    def digits(self) -> str | None:
+        return digit_string([word.word for word in self.words])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Gives the fields of the JSON output."""
+        optional = {"formatted": self.formatted, "tags": list(self.tags), "rejected": self.rejected}
+        return {
+            "text": self.text,
+            "digits": self.digits,
+            "confidence": round(self.confidence, 4),
+            "words": [
+                {"word": word.word, **_times(word), "confidence": round(word.confidence, 4)} for word in self.words
+            ],
+            "alternatives": [
+                {"text": other.text, "digits": other.digits, "confidence": round(other.confidence, 4)}
+                for other in self.alternatives
+            ],
+        } | {name: value for name, value in optional.items() if value}
+
+
+@dataclass(frozen=True)
+class AlignedState:
+    state: int  # counted from 1 within the word
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class AlignedWord:
+    word: str
+    start: float
+    end: float
+    states: tuple[AlignedState, ...]
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Where the words of a known transcript lie. Pauses are the gaps between them."""
+
+    words: tuple[AlignedWord, ...]
+    frame_times: np.ndarray  # [T] the middle of each frame
+    log_likelihood: np.ndarray  # [T] accumulated along the best path
+
+    def to_dict(self) -> dict[str, Any]:
+        """Gives the fields of the JSON output."""
+        words = [
+            {
+                "word": word.word,
+                **_times(word),
+                "states": [{"state": state.state, **_times(state)} for state in word.states],
+            }
+            for word in self.words
+        ]
+        return {"text": " ".join(word.word for word in self.words), "words": words}
+
+
+def _times(stretch: Word | AlignedWord | AlignedState) -> dict[str, float]:
+    return {"start": round(stretch.start, 3), "end": round(stretch.end, 3)}

@@ -1,0 +1,62 @@
+"""What the HMM searches share: a beam that widens as needed, the best strings, and the postprocessor."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.hmm.word_models import SILENCE, WordModels
+from recognizer.search.confidence import MARGIN
+from recognizer.search.lattice import Endings, Lattice, best_ending, best_strings, spelling_of, started_lattice
+from recognizer.search.protocol import Hypothesis, SearchSpace
+from recognizer.search.rescoring import rescored, state_durations
+from recognizer.search.weights import SearchWeights, word_scores
+
+MOST_CANDIDATES = 16
+_BEAM_GROWTH = 4.0
+_MOST_ATTEMPTS = 8
+
+
+class Pass(NamedTuple):
+    """One search through an utterance."""
+
+    lattice: Lattice
+    endings: Endings
+    peak: float  # the best score of any path, whether or not it may end there
+
+
+class LatticeSearch(ABC):
+    def __init__(self, hmms: WordModels, weights: SearchWeights, space: SearchSpace) -> None:
+        self.hmms, self.weights, self.space = hmms, weights, space
+        self.bank, self.word_scores, self.spelling = hmms.bank.unsigned(), word_scores(hmms, weights), spelling_of(hmms)
+        self.pauses = hmms.pauses if space.reject else (SILENCE,)
+        self.empty_weight = weights.empty_bonus if space.reject else None
+        explicit = any(unit.explicit for unit in hmms.units)
+        self._state_duration_weight = 0.0 if explicit else weights.state_duration_weight
+        # Pauses end at the same junctions as words, and mustn't take the words' places.
+        self._candidates = weights.candidates + sum(len(hmms.by_word[pause]) for pause in self.pauses)
+
+    @abstractmethod
+    def search(self, scores: np.ndarray, beam: float, candidates: int) -> Pass:
+        """Searches once, keeping so many word ends at each junction."""
+
+    def best(self, scores: np.ndarray, count: int, near_only: bool) -> list[Hypothesis]:
+        beam = self.weights.beam * (1 if near_only else _BEAM_GROWTH)
+        candidates = self._candidates if near_only else min(self._candidates + count, MOST_CANDIDATES)
+        for _ in range(_MOST_ATTEMPTS):
+            lattice, endings, peak = self.search(scores, beam, candidates)
+            # If the constraints force a path far behind the best, a better such path may have been pruned.
+            if best_ending(lattice, endings) > peak - beam / 2:
+                break
+            beam *= _BEAM_GROWTH
+        margin = MARGIN / self.weights.posterior_scale if near_only else beam
+        hypotheses = best_strings(lattice, endings, self.spelling, count, margin)
+        return rescored(hypotheses, scores, self.hmms, self._state_duration_weight)
+
+    def warm_up(self) -> None:
+        frame = np.zeros((1, self.hmms.column_count), np.float32)
+        self.search(frame, self.weights.beam, 1)
+        best_strings(started_lattice(1, 1), [(0, 0.0)], self.spelling, 1, 0.0)
+        if self._state_duration_weight:
+            no_spans = np.zeros((0, 3), np.int64)
+            state_durations(frame, self.hmms.bank, no_spans, self.hmms.state_duration_scores[1], False)

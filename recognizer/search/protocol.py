@@ -1,0 +1,56 @@
+"""What every search is told, and what it gives back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from recognizer.hmm.word_models import WordModels
+from recognizer.language.grammar import Grammar, word_loop, word_sequence
+from recognizer.search.weights import SearchWeights
+
+
+@dataclass(frozen=True)
+class SearchSpace:
+    """The strings that a search may find."""
+
+    words: tuple[str, ...]
+    lengths: tuple[int, ...] | None = None  # the allowed numbers of words; None for any
+    grammar: Grammar | None = None  # where the order of words matters; it includes the lengths
+    reject: bool = True  # whether the filler takes part, and the string may be empty
+
+    def as_grammar(self) -> Grammar:
+        if self.grammar is not None:
+            return self.grammar
+        if self.lengths is None:
+            return word_loop(self.words, shortest=1)
+        line = word_sequence([self.words] * max(self.lengths))
+        return Grammar(line.node_count, line.arcs, dict.fromkeys(self.lengths, 0.0))
+
+
+class WordSpan(NamedTuple):
+    model: int
+    start: int  # frames
+    end: int
+    score: float
+
+
+class Hypothesis(NamedTuple):
+    score: float
+    words: tuple[str, ...]
+    spans: tuple[WordSpan, ...]  # one per word; pauses are left out
+
+
+class Search(Protocol):
+    """Finds word strings in a matrix of emission scores. It keeps no state between calls, so threads may share it."""
+
+    def __init__(self, hmms: WordModels, weights: SearchWeights, space: SearchSpace) -> None: ...
+
+    def best(self, scores: np.ndarray, count: int, near_only: bool) -> list[Hypothesis]:
+        """Gives up to `count` different strings, best first, or none where the frames are too few for any.
+
+        `near_only` allows it to leave out strings too unlikely to affect confidence, which is quicker.
+        """
+
+    def warm_up(self) -> None:
+        """Calls each kernel that `best` needs, so that all are compiled."""

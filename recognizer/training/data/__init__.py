@@ -1,0 +1,1 @@
+"""The training speech: its shards and their passes, checkpoints, and augmentation."""

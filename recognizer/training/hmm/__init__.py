@@ -1,0 +1,1 @@
+"""Estimating HMMs and their densities."""

@@ -1,0 +1,196 @@
+"""The order of the steps that train a set of HMMs."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from recognizer.common.errors import RecognizerError, warn
+from recognizer.corpus.utterance import Utterance
+from recognizer.emissions.autoregressive import Autoregressive
+from recognizer.emissions.discrete import Discrete
+from recognizer.emissions.energy import WithEnergy
+from recognizer.emissions.gaussian import GaussianMixtures
+from recognizer.emissions.protocol import Floors, Statistics, TrainableEmission
+from recognizer.emissions.tied import TiedMixtures
+from recognizer.features.front_end import FrontEnd
+from recognizer.hmm.word_models import FILLER, WordModels
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.transcripts import TranscriptReader
+from recognizer.training.data.passes import Passes, Run
+from recognizer.training.data.shards import Take, survey
+from recognizer.training.data.splicing import spliced_takes
+from recognizer.training.hmm import interpolation, restructuring, tying
+from recognizer.training.hmm.accumulation import accumulate, by_all_paths, by_best_path
+from recognizer.training.hmm.mmi import accumulate_mmi, mmi_update
+from recognizer.training.hmm.reestimation import Estimate, Reestimation
+from recognizer.training.hmm.segmentation import segment, with_state_durations, with_word_durations
+from recognizer.training.recipe import Recipe
+from recognizer.training.vocabulary import borrowed_words, untrained_hmms
+
+_SAMPLE_FRAMES = 50_000
+_LEAST_VARIANCE = 1e-4  # the paper's floor, for features that never vary
+_EXPLICIT_PASSES = 3
+_USUAL_TRIPHONE_STATES = 500
+
+
+@dataclass(frozen=True)
+class TrainedHmms:
+    hmms: WordModels
+    emission: TrainableEmission
+    passes: Passes
+    history: list[dict[str, Any]]
+    reader: TranscriptReader
+
+
+def load_takes(
+    run: Run, corpus: Sequence[Utterance], reader: TranscriptReader, recipe: Recipe, front_end: FrontEnd
+) -> Passes:
+    """Extracts the training features. Take n is utterance n; the varied copies follow."""
+    passes = Passes(run, front_end, recipe.augmentation, [utterance for utterance in corpus if not utterance.words])
+    copies = [(utterance, copy > 0) for copy in range(1 + recipe.augmentation.copies) for utterance in corpus]
+    passes.add(
+        [
+            Take(number, (utterance,), reader.read(utterance.words), varied)
+            for number, (utterance, varied) in enumerate(copies)
+        ]
+    )
+    return passes
+
+
+def sample_frames(passes: Passes) -> np.ndarray:
+    found = passes.total("Survey", survey, _SAMPLE_FRAMES // passes.shard_count)
+    if not len(found.lists.get("sample", ())):
+        cause = f" The first: {min(passes.run.problems)}" if passes.run.problems else " All are too short."
+        raise RecognizerError(f"No recording in the corpus can be used.{cause}")
+    return found["sample"]
+
+
+def train_hmms(
+    run: Run,
+    corpus: Sequence[Utterance],
+    recipe: Recipe,
+    front_end: FrontEnd,
+    whole_words: Sequence[str],
+    spelled: Lexicon,
+) -> TrainedHmms:
+    words = {*whole_words, *spelled}
+    reader = TranscriptReader(words, borrowed_words(recipe, words))
+    passes = load_takes(run, corpus, reader, recipe, front_end)
+    sample = sample_frames(passes)
+    filler = any((FILLER,) in take.transcript for take in passes.takes)
+    hmms = untrained_hmms(recipe, dict.fromkeys(whole_words, recipe.states), spelled, filler)
+
+    aligner = None
+    if recipe.state_ms or recipe.units == "triphones" or recipe.models_per_word > 1 or recipe.tied_states:
+        hmms, aligner = _shape_hmms(Reestimation(passes, recipe, _floors(recipe, sample)), hmms, sample)
+    spectra = sample[:, :-1] if recipe.front_end.energy else sample
+    trainer = Reestimation(passes, recipe, _floors(recipe, spectra))
+    estimate = trainer.first_estimate(hmms, _untrained(recipe, spectra, hmms.column_count, trainer.floors), aligner)
+    if recipe.augmentation.spliced:
+        estimate = trainer.segmental_kmeans(estimate, mixtures=1)
+        count = round(recipe.augmentation.spliced * len(corpus))
+        tokens = _segmentation(passes, estimate)["tokens"]
+        passes.add(spliced_takes(passes.takes, tokens, hmms, front_end.frame_seconds, count, run.seed))
+    estimate = trainer.segmental_kmeans(estimate, 1 if recipe.emission in ("discrete", "tied") else recipe.mixtures)
+    estimate = trainer.baum_welch(estimate, recipe.baum_welch_passes)
+
+    segmentation = _segmentation(passes, estimate)
+    _report_unused(passes, segmentation, estimate.hmms, whole_words)
+    explicit = recipe.state_durations == "explicit"
+    hmms = with_state_durations(
+        with_word_durations(estimate.hmms, segmentation), segmentation, recipe.duration_family, explicit
+    )
+    estimate = estimate._replace(hmms=hmms)
+    if explicit:
+        estimate = trainer.baum_welch(estimate, _EXPLICIT_PASSES, "Baum-Welch with explicit durations")
+    hmms, emission, _ = estimate
+    if recipe.deleted_interpolation:
+        emission = _interpolate(passes, hmms, emission)
+    isolated = all(len(take.transcript) <= 1 for take in passes.takes)
+    for number in range(1, recipe.mmi_passes + 1):
+        scale = recipe.decoding.posterior_scale
+        statistics = passes.total(f"MMI pass {number}", accumulate_mmi, hmms, emission, scale, isolated)
+        trainer.record("MMI", number, float(statistics["information"] / statistics["frames"]), "log posterior")
+        emission = emission.with_gaussians(functools.partial(mmi_update, statistics=statistics, floors=trainer.floors))
+    return TrainedHmms(hmms, emission, passes, trainer.history, reader)
+
+
+def _floors(recipe: Recipe, sample: np.ndarray) -> Floors:
+    variance = np.maximum(recipe.variance_floor * sample.var(axis=0, dtype=np.float64), _LEAST_VARIANCE)
+    return Floors(variance, recipe.probability_floor, recipe.variance_smoothing, recipe.tied_covariance)
+
+
+def _untrained(recipe: Recipe, spectra: np.ndarray, columns: int, floors: Floors) -> TrainableEmission:
+    emission: TrainableEmission
+    if recipe.emission == "discrete":
+        emission = Discrete.untrained(spectra, columns, recipe.codewords)
+    elif recipe.emission == "tied":
+        emission = TiedMixtures.untrained(spectra, columns, recipe.codewords, recipe.top_codewords, floors)
+    elif recipe.emission == "autoregressive":
+        emission = Autoregressive.untrained(spectra, columns, float(recipe.front_end.hop))
+    else:
+        emission = GaussianMixtures.untrained(spectra, columns, floors, recipe.covariance == "full")
+    return WithEnergy.untrained(emission, columns, recipe.energy_weight) if recipe.front_end.energy else emission
+
+
+def _segmentation(passes: Passes, estimate: Estimate) -> Statistics:
+    return passes.total("Segmentation", segment, estimate.hmms, estimate.emission)
+
+
+def _shape_hmms(trainer: Reestimation, hmms: WordModels, sample: np.ndarray) -> restructuring.Bootstrap:
+    """Settles the structure with one Gaussian per state, whatever emission is to follow."""
+    passes, recipe = trainer.passes, trainer.recipe
+    untrained = GaussianMixtures.untrained(sample, hmms.column_count, trainer.floors)
+    estimate = trainer.first_estimate(hmms, untrained)
+    for _ in range(2):  # from a flat start, word boundaries need more passes than mixtures do
+        estimate = trainer.segmental_kmeans(estimate, mixtures=1)
+    hmms, gaussians, _ = estimate
+    if recipe.state_ms:
+        state_frames = recipe.state_ms / 1000 / passes.front_end.frame_seconds
+        tokens = _segmentation(passes, estimate)["tokens"]
+        hmms, gaussians = restructuring.resized(hmms, gaussians, tokens, state_frames, recipe.skips)
+    if recipe.models_per_word > 1:
+        vectors = passes.total("Token clusters", restructuring.token_vectors, hmms, gaussians)
+        hmms, gaussians = restructuring.clustered(hmms, gaussians, vectors, recipe.models_per_word)
+    if recipe.units == "triphones":
+        classes = tying.phone_classes(hmms, gaussians)
+        (hmms, gaussians), contexts = tying.triphones(hmms, gaussians)
+        statistics = passes.total("Triphones", accumulate, hmms, gaussians, by_best_path)
+        most = recipe.tied_states or _USUAL_TRIPHONE_STATES
+        groups = tying.tree_groups(hmms, contexts, classes, statistics["moments"][:, 0], trainer.floors.variance, most)
+    elif recipe.tied_states:
+        statistics = passes.total("Tying", accumulate, hmms, gaussians, by_best_path)
+        groups = tying.similarity_groups(hmms, gaussians.updated(statistics, trainer.floors), recipe.tied_states)
+    else:
+        return hmms, gaussians
+    return tying.tied(hmms, gaussians, statistics, groups, trainer.floors)
+
+
+def _interpolate(passes: Passes, hmms: WordModels, emission: TrainableEmission) -> TrainableEmission:
+    parts = [
+        passes.total(
+            "Deleted interpolation", accumulate, hmms, emission, by_all_paths, None, (part, interpolation.PARTS)
+        )
+        for part in range(interpolation.PARTS)
+    ]
+    owners = np.zeros(hmms.column_count, np.intp)
+    for index, unit in enumerate(hmms.units):
+        owners[unit.columns] = index
+    weights = interpolation.interpolated(np.array([part["codewords"] for part in parts]), owners)
+    return emission.with_codeword_weights(weights)
+
+
+def _report_unused(passes: Passes, segmentation: Statistics, hmms: WordModels, whole_words: Sequence[str]) -> None:
+    for number in sorted(segmentation["unfit"].tolist()):
+        take = passes.takes[number]
+        if not take.varied:
+            utterance = take.pieces[0]
+            warn(f"{utterance.name}: too short for its transcript '{utterance.text}', so it was skipped.")
+    heard = {hmms.models[model].word for model in np.unique(segmentation["tokens"][:, 1])}
+    if not heard:
+        raise RecognizerError("Every recording is too short for its transcript. Check them, or use fewer states.")
+    if unheard := [word for word in whole_words if word not in heard]:
+        warn(f"No usable recording has {', '.join(unheard)}, so the model won't recognize it. Record more.")

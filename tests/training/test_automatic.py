@@ -1,0 +1,72 @@
+"""`train` with no recipe."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+
+import recognizer
+from recognizer import Recognizer
+from tests import toy_speech
+from tests.support import COMMAND, DEMO, ROOT, demo_samples
+
+
+@pytest.mark.parametrize("takes", [1, 3, 12])
+def test_a_few_takes_give_connected_words_and_rejection(takes, toy, rng):
+    model = recognizer.train(toy_speech.takes_of(toy, takes))
+    assert ("held_out" in model.notes) == (takes >= 3)
+    assert model.recipe["tied_covariance"] == (takes == 1)
+    engine = Recognizer(model)
+    assert recognizer.evaluate(engine, toy.test_strings).errors <= 1
+    assert engine.recognize(DEMO).text == engine.recognize(rng.normal(size=16000), rate=8000).text == ""
+
+
+def test_the_model_needs_no_bundled_file(toy, tmp_path):
+    """It is used by a copy of the package that has no models beside it."""
+    recognizer.train(toy_speech.takes_of(toy, 2)).save(tmp_path / "m.model")
+    shutil.copytree(ROOT / "recognizer", tmp_path / "recognizer", ignore=shutil.ignore_patterns("__pycache__"))
+    own, bundled = (
+        subprocess.run(
+            [*COMMAND, "recognize", toy.words / "blue" / "s3_11.wav", "--model", model],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        for model in ("m.model", "digits")
+    )
+    assert own.stdout == "blue\n"
+    assert "no such model" in bundled.stderr
+
+
+def test_train_says_what_it_chose_and_names_words_that_sound_alike(toy, cli, tmp_path):
+    corpus = shutil.copytree(toy.words, tmp_path / "words")
+    (corpus / "crimson").mkdir()
+    for path in sorted((corpus / "red").iterdir())[::2]:
+        path.rename(corpus / "crimson" / path.name)
+    said = cli("train", corpus, "--output", tmp_path / "m.model").err
+    assert "Chose" in said
+    assert "Most easily confused: crimson and red" in said
+
+
+def test_three_real_takes_by_each_speaker(corpora):
+    training, test = (recognizer.read_corpus(corpora / f"sets/fsdd-{part}.jsonl") for part in ("train", "test"))
+    model = recognizer.train([each for each in training if each.path.stem[2:] in ("theo_5", "theo_6", "theo_7")])
+    assert recognizer.evaluate(Recognizer(model), [each for each in test if each.speaker == "theo"]).errors <= 3
+
+
+def test_the_users_own_penalties_are_kept_without_the_embedding(toy):
+    model = recognizer.train(
+        toy_speech.takes_of(toy, 1), settings={"embedding": False, "decoding.filler_frame_penalty": 9}
+    )
+    assert model.decoding.filler_frame_penalty == model.recipe["decoding"]["filler_frame_penalty"] == 9
+
+
+@pytest.mark.filterwarnings("ignore:With a changed front end")
+def test_wideband_with_no_recipe_gives_a_16_khz_model(tmp_path):
+    for word, half in zip("ab", np.array_split(demo_samples()[0], 2), strict=True):
+        (tmp_path / word).mkdir()
+        soundfile.write(tmp_path / word / "take.wav", half, 16000)
+    assert recognizer.train(tmp_path, settings={"wideband": True}).front_end.rate == 16000
