@@ -128,7 +128,7 @@ def _stage_seconds(engine: Recognizer, audio: list[np.ndarray]) -> tuple[np.ndar
         lambda samples: Resampler(RATE, model.front_end.rate)(samples, last=True),
         model.front_end.features,
         model.emission.scores,
-        pipeline_of(engine)._ranking,
+        lambda scores: pipeline_of(engine).result(scores, np.ones(len(scores) * 640, np.float32), 0.0),
     ]
     for totals in rounds:
         frames = 0
@@ -155,8 +155,8 @@ def _multiplications(model: Model) -> int:
 def _pass_seconds(engine: Recognizer, samples: np.ndarray) -> float:
     """Per frame, of updating every state once with no pruning."""
     pipeline = pipeline_of(engine)
-    search = TokenPassing(engine.model.hmms, engine.model.decoding, pipeline.task.space)
-    scores = np.tile(pipeline.scores(Resampler(RATE, engine.model.front_end.rate)(samples, last=True)), (10, 1))
+    search = TokenPassing(engine.model.hmms, engine.model.decoding, pipeline.task.free)
+    scores = np.tile(pipeline.model.scores(Resampler(RATE, engine.model.front_end.rate)(samples, last=True)), (10, 1))
     return min(timeit.repeat(lambda: search.start(1e9).feed(scores), number=1, repeat=9)) / len(scores)
 
 

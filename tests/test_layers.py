@@ -3,7 +3,7 @@ import re
 from tests.support import ROOT
 
 ORDER = """common audio features hmm emissions language search model recognition corpus training adaptation evaluation
-    output cli"""
+    output textbook server cli"""
 
 
 def test_no_folder_is_crowded():

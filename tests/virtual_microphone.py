@@ -30,6 +30,10 @@ class Session:
                 return line.strip()
         raise AssertionError(f"ended without saying {text!r}: {self.seen}")
 
+    def last_line(self):
+        self.seen += iter(lambda: self._lines.get(timeout=PATIENCE), None)
+        return self.seen[-1]
+
     def finish(self):
         return self.process.wait(PATIENCE), self.process.stdout.read()
 

@@ -19,7 +19,7 @@ from recognizer.corpus.utterance import Utterance
 from recognizer.emissions.neural import Neural
 from recognizer.hmm.word_models import FILLER
 from recognizer.model.model import Model, as_model
-from recognizer.recognition.alignment import best_path, known_transcript
+from recognizer.recognition.alignment import best_path, known_transcript, with_words_of
 from recognizer.recognition.options import FilePath, Options
 from recognizer.recognition.pipeline import Pipeline
 
@@ -30,7 +30,8 @@ _LEAST_CONFIDENCE = 0.3
 
 def adapt(model: Model | FilePath, corpus: Corpus, *, transcripts: bool = True) -> Model:
     """Makes a new model; the given one is unchanged. Without `transcripts`, it goes by what the model hears."""
-    return adapt_model(as_model(model), as_utterances(corpus), transcripts, Progress())
+    loaded = as_model(model)
+    return adapt_model(loaded, as_utterances(corpus, loaded.words), transcripts, Progress())
 
 
 def adapt_model(model: Model, corpus: Sequence[Utterance], transcripts: bool, progress: Progress) -> Model:
@@ -91,15 +92,16 @@ def _align_all(
                 continue
             text = result.text
         try:
-            transcript = known_transcript(text, model.words, FILLER in model.hmms.by_word)
+            own = with_words_of(model, text)
+            transcript = known_transcript(text, own.words, FILLER in model.hmms.by_word)
         except RecognizerError as error:
             if complain:
                 warn(f"{utterance.name}: {error} It was skipped.")
             continue
         features = model.front_end.features(samples)
-        path = best_path(model, model.emission.scores(features), transcript, not transcripts) if len(features) else None
+        path = best_path(own, model.emission.scores(features), transcript, not transcripts) if len(features) else None
         if path is not None and path.score > -np.inf:
-            aligned.append(AlignedFrames(features, model.hmms.bank.column[path.states]))
+            aligned.append(AlignedFrames(features, own.hmms.bank.column[path.states]))
             words += sum(slot != (FILLER,) for slot in transcript)
         elif complain:
             warn(f"{utterance.name}: too short for its transcript '{text}', so it was skipped.")

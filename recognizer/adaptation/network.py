@@ -7,8 +7,8 @@ import numpy as np
 
 from recognizer.adaptation.aligned import AlignedFrames
 from recognizer.common.progress import Progress
-from recognizer.emissions.neural import Neural, softmax
-from recognizer.features.network import Layer, rectify
+from recognizer.emissions.neural import Neural
+from recognizer.features.network import Layer, rectify, softmax
 from recognizer.hmm.word_models import WordModels
 
 _STEPS = 30
@@ -53,9 +53,13 @@ def _targets(neural: Neural, aligned: AlignedFrames) -> list[np.ndarray]:
     """
     hidden = neural.network.hidden(aligned.features)
     beliefs = [softmax(output(hidden)) for output in _outputs(neural)]
-    told = [np.eye(len(neural.log_priors), dtype=np.float32)[aligned.columns]]
+    count, columns = len(neural.log_priors), aligned.columns[:, None]
+    is_word_state = columns < count  # and otherwise a phone state, or the free loop of phones
+    told = [np.where(is_word_state, columns == np.arange(count), beliefs[0])]
     if neural.phones is not None:
-        fitting = np.sqrt(beliefs[1]) * neural.phones.ratios.T[aligned.columns]
+        fitting = np.sqrt(beliefs[1]) * neural.phones.ratios.T[np.minimum(aligned.columns, count - 1)]
+        named = columns - count == np.arange(fitting.shape[1])
+        fitting = np.where(is_word_state, fitting, np.where(named.any(axis=1, keepdims=True), named, beliefs[1]))
         told.append(fitting / fitting.sum(axis=1, keepdims=True))
     return [_KEPT_BELIEF * belief + (1 - _KEPT_BELIEF) * truth for belief, truth in zip(beliefs, told, strict=True)]
 

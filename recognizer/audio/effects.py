@@ -5,6 +5,7 @@ import io
 import numpy as np
 import scipy.fft
 import soundfile
+import soxr
 
 _CODEC_RATE = 8000
 
@@ -46,7 +47,9 @@ def filter_frequencies(rate: int) -> np.ndarray:
 
 def filtered(samples: np.ndarray, response: np.ndarray | None = None, gains: np.ndarray | None = None) -> np.ndarray:
     """Convolves with a response and applies gains at `filter_frequencies`. Length and timing are kept."""
-    size = scipy.fft.next_fast_len(len(samples) + (256 if response is None else len(response)), real=True)
+    needed = len(samples) + (256 if response is None else len(response))
+    step = 1 << max(needed.bit_length() - 3, 0)
+    size = -(-needed // step) * step  # one of few sizes, since planning a new one takes longer than the transform
     spectrum = scipy.fft.rfft(samples, size)
     if response is not None:
         spectrum *= scipy.fft.rfft(response, size)
@@ -93,6 +96,34 @@ def through_codec(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     soundfile.write(buffer, _at_peak(samples, rng.uniform(0.1, 0.9)), _CODEC_RATE, subtype, format="WAV")
     buffer.seek(0)
     return soundfile.read(buffer, len(samples), dtype="float32", fill_value=0)[0]
+
+
+def through_narrow_line(samples: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
+    """Takes wideband audio down to 8 kHz and back, sometimes through a codec."""
+    narrow = soxr.resample(samples, rate, _CODEC_RATE, "MQ")
+    narrow = through_codec(narrow, rng) if rng.random() < 0.25 else narrow
+    return np.resize(soxr.resample(narrow, _CODEC_RATE, rate, "MQ"), len(samples))
+
+
+def with_lost_packets(samples: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
+    """Drops some packets of 20 ms, singly or in bursts. Each becomes silence, or repeats the one before."""
+    damaged, size, repeats = samples.copy(), rate // 50, rng.random() < 0.4
+    packets = damaged[: len(samples) // size * size].reshape(-1, size)
+    for first in np.flatnonzero(rng.random(len(packets)) < rng.uniform(0.01, 0.1)):
+        packets[first : first + min(rng.geometric(0.65), 4)] = 0.7 * packets[first - 1] if repeats else 0
+    return damaged
+
+
+def gated(samples: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:
+    """Mutes or lowers whatever is well below the peak, as a noise gate does."""
+    size = rate // 100
+    if len(samples) < 20 * size:
+        return samples
+    powers = np.square(samples[: len(samples) // size * size]).reshape(-1, size).mean(axis=1)
+    loud = powers > powers.max() * 10 ** (-rng.uniform(18, 42) / 10)
+    is_open = np.convolve(loud, np.ones(rng.integers(1, 12)))[: len(loud)] > 0  # it stays open for a moment
+    gains = np.where(is_open, 1.0, 0.0 if rng.random() < 0.6 else 10 ** -rng.uniform(0.7, 2))
+    return samples * np.interp(np.arange(len(samples)) / size - 0.5, np.arange(len(gains)), gains).astype(np.float32)
 
 
 def clipped(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -10,12 +10,12 @@ _LONGEST_CLOSURE_SECONDS = 0.15
 _SHORTEST_SOUND_SECONDS = 0.04
 
 
-def frame_levels(samples: np.ndarray, step: int) -> np.ndarray:
+def frame_levels(samples: np.ndarray, step: int, emphasis: float = 0.9, least: float = 1e-14) -> np.ndarray:
     """Measures dB relative to full scale of each `step` samples, with DC and rumble taken out."""
     count = len(samples) // step
     frames = samples[: count * step].reshape(count, step)
-    frames = frames[:, 1:] - np.float32(0.9) * frames[:, :-1]
-    return 10 * np.log10(frames.var(axis=1) + 1e-14)
+    frames = frames[:, 1:] - np.float32(emphasis) * frames[:, :-1]
+    return 10 * np.log10(frames.var(axis=1) + least)
 
 
 def speech_frames(levels: np.ndarray, frame_seconds: float) -> np.ndarray:

@@ -33,11 +33,11 @@ class Resampler:
         return samples if self._stream is None else self._stream.resample_chunk(samples, last)
 
 
-def is_narrow_band(samples: np.ndarray) -> bool:
-    """Says whether the top third of the band is empty, as in audio that was resampled from a lower rate."""
+def is_narrow_band(samples: np.ndarray, share: float = 1.0) -> bool:
+    """Says whether the top third of a `share` of the band is empty, as after resampling from a lower rate."""
     if len(samples) < _PROBES * _PROBE_WIDTH:
         return False
     start = min(max(int(samples.argmax()) - _PROBES * _PROBE_WIDTH // 2, 0), len(samples) - _PROBES * _PROBE_WIDTH)
     loudest = samples[start : start + _PROBES * _PROBE_WIDTH].reshape(_PROBES, _PROBE_WIDTH)
     powers = np.square(np.fft.rfft(loudest * _PROBE_WINDOW, norm="ortho").view(np.float32))
-    return bool(powers[:, 2 * _PROBE_WIDTH // 3 :].max() < _EMPTY_BAND * powers[:, 8:].max())
+    return bool(powers[:, int(share * 2 * _PROBE_WIDTH / 3) :].max() < _EMPTY_BAND * powers[:, 8:].max())

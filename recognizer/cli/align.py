@@ -3,11 +3,12 @@ from pathlib import Path
 
 import click
 
-from recognizer.audio.files.reading import AudioOptions, read_audio
+from recognizer.audio.files.options import AudioOptions
+from recognizer.audio.files.reading import read_audio
 from recognizer.cli.support.messages import printable
 from recognizer.cli.support.options import PATH, audio_options, format_option, model_option
 from recognizer.cli.support.results import print_json
-from recognizer.model.model import load_model
+from recognizer.model.model import DEFAULT_MODEL, load_model
 from recognizer.output.formats import textgrid
 from recognizer.recognition.alignment import LONGEST_SECONDS, align
 
@@ -24,7 +25,7 @@ def command(
     text: str,
     output_format: str,
     plot: Path | None,
-    model: str,
+    model: str | None,
     rate: int | None,
     encoding: str | None,
     channel: int | None,
@@ -35,7 +36,7 @@ def command(
     Example:
       recognizer align zip.wav --text "one five two one three" --format textgrid
     """
-    loaded = load_model(model)
+    loaded = load_model(model or DEFAULT_MODEL)
     source = sys.stdin.buffer if audio == "-" else audio
     samples = read_audio(source, loaded.front_end.rate, LONGEST_SECONDS, AudioOptions(rate, encoding, channel))
     alignment = align(loaded, samples, text, audio)

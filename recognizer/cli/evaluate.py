@@ -2,7 +2,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from recognizer.cli.support.bars import Bars
 from recognizer.cli.support.messages import note, printable, report_error
@@ -10,6 +9,7 @@ from recognizer.cli.support.options import (
     PATH,
     check_writable,
     format_option,
+    layout_option,
     recipe_options,
     search_options,
     worker_options,
@@ -17,7 +17,7 @@ from recognizer.cli.support.options import (
 from recognizer.cli.support.results import print_json
 from recognizer.common.errors import UsageError
 from recognizer.common.workers import open_workers
-from recognizer.corpus.reading import read_corpus
+from recognizer.corpus.reading import read_corpora
 from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.evaluate import Scoring, run_evaluation
 from recognizer.evaluation.folds import cross_validate
@@ -36,6 +36,7 @@ _MOST_SPEAKERS = 20
     "--alias", "aliases", multiple=True, metavar="A=B", help="Score two words as one, as in oh=zero. Repeatable."
 )
 @click.option("--report", "page", type=PATH, metavar="FILE.html", help="Also write a page with the errors to play.")
+@layout_option
 @search_options
 @click.option("--folds", type=click.IntRange(2), metavar="K", help="Train and test on K disjoint groups of speakers.")
 @click.option("--also-train", multiple=True, type=PATH, metavar="CORPUS", help="More speech for the folds to train on.")
@@ -47,6 +48,7 @@ def command(
     known_length: bool,
     aliases: tuple[str, ...],
     page: Path | None,
+    layout: str | None,
     folds: int | None,
     also_train: tuple[Path, ...],
     recipe: str | None,
@@ -54,7 +56,7 @@ def command(
     seed: int,
     jobs: int,
     scheduler: str | None,
-    model: str,
+    model: str | None,
     **options: Any,
 ) -> int:
     """Measure word and string error rates on a corpus.
@@ -66,15 +68,16 @@ def command(
     """
     if folds is None and (recipe or assignments or also_train):
         raise UsageError("--recipe, --set and --also-train go with --folds K. To test a trained model, give --model.")
-    if folds and click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT:
+    if folds and model is not None:
         raise UsageError("--folds trains its own models. Leave out --model, and give --recipe if you like.")
     scoring = Scoring.of(known_length, dict(alias.partition("=")[::2] for alias in aliases))
     if page:
         check_writable(page)
-    utterances = read_corpus(corpus)
+    engine = None if folds else Recognizer(model, **options)
+    utterances = read_corpora([corpus], layout, engine.model.words if engine else ())
     with open_workers(jobs, scheduler) as workers:
-        if folds is None:
-            report = run_evaluation(Recognizer(model, **options), utterances, scoring, workers, Bars())
+        if engine:
+            report = run_evaluation(engine, utterances, scoring, workers, Bars())
         else:
             from recognizer.training.recipe import parse_setting
             from recognizer.training.train import Request, train_model
@@ -84,15 +87,16 @@ def command(
             def make_recognizer(training: list[Utterance]) -> Recognizer:
                 return Recognizer(train_model(training, request, workers, Bars()), **options)
 
-            extra = read_corpus(*also_train) if also_train else []
-            report = cross_validate(utterances, folds, make_recognizer, scoring, workers, Bars(), extra)
+            extra = read_corpora(also_train)
+            report = cross_validate(utterances, folds or 0, make_recognizer, scoring, workers, Bars(), extra)
     for failure in report.failures:
         report_error(failure)
     print_json(report.to_dict()) if output_format == "json" else _print_tables(report)
     if page:
         from recognizer.output.page import write_page
 
-        write_page(report, f"{recipe or 'the default recipe' if folds else model} on {corpus}", page)
+        system = Path((recipe or "the default recipe") if folds else (model or "the default model")).name
+        write_page(report, f"{system} on {corpus.absolute().name}", corpus if corpus.is_dir() else corpus.parent, page)
         note(f"Wrote {page}.")
     return int(bool(report.failed))
 

@@ -5,15 +5,16 @@ import click
 import numpy as np
 
 from recognizer.audio.files.containers import SNIFF_BYTES, has_header
-from recognizer.audio.files.reading import AUDIO_SUFFIXES, AudioOptions, open_audio
+from recognizer.audio.files.finding import is_audio_file
+from recognizer.audio.files.options import AudioOptions
+from recognizer.audio.files.reading import open_audio
 from recognizer.audio.quality import audio_problems, peak_db
 from recognizer.audio.resampling import Resampler
 from recognizer.cli.support.bars import Bars
 from recognizer.cli.support.messages import printable
-from recognizer.cli.support.options import PATH, audio_options, format_option, model_option
+from recognizer.cli.support.options import PATH, audio_options, format_option, layout_option, model_option
 from recognizer.cli.support.results import print_json
 from recognizer.common.errors import warn
-from recognizer.corpus.reading import read_corpus
 from recognizer.corpus.summary import summarise_corpus
 from recognizer.model.file import is_model_file
 from recognizer.model.model import bundled_models, load_model
@@ -28,12 +29,14 @@ _MOST_LISTED = 50
 @format_option()
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Also draw it.")
 @model_option
+@layout_option
 @audio_options
 def command(
     subject: str,
     output_format: str,
     plot: Path | None,
-    model: str,
+    model: str | None,
+    layout: str | None,
     rate: int | None,
     encoding: str | None,
     channel: int | None,
@@ -52,7 +55,7 @@ def command(
     elif _is_audio(path) or rate or encoding:
         summary = _audio_summary(path, AudioOptions(rate, encoding, channel), model, plot)
     else:
-        summary = summarise_corpus(read_corpus(path), Bars())
+        summary = summarise_corpus(path, layout, Bars())
         if plot:
             from recognizer.output.plots import plot_vocabulary
 
@@ -64,7 +67,7 @@ def _is_audio(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return path.suffix.lower() in AUDIO_SUFFIXES or has_header(file.read(SNIFF_BYTES))
+        return is_audio_file(path) or has_header(file.read(SNIFF_BYTES))
 
 
 def _model_summary(name: str, plot: Path | None) -> dict[str, Any]:
@@ -76,7 +79,7 @@ def _model_summary(name: str, plot: Path | None) -> dict[str, Any]:
     return model.summary()
 
 
-def _audio_summary(path: Path, options: AudioOptions, model: str, plot: Path | None) -> dict[str, Any]:
+def _audio_summary(path: Path, options: AudioOptions, model: str | None, plot: Path | None) -> dict[str, Any]:
     with open_audio(path, options) as audio:
         samples = np.concatenate(list(audio.blocks(audio.rate, LONGEST_SECONDS)))
     if len(samples) >= LONGEST_SECONDS * audio.rate:

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+import tempfile
 import warnings
 from importlib import import_module
 from typing import NoReturn
@@ -66,13 +67,14 @@ def main(command: click.Command = group) -> NoReturn:
     gc.set_threshold(20_000)  # imports otherwise set off many collections that find nothing
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
-    status = run(sys.argv[1:], command)
+    status = run(None, command)
+    gc.collect(1)  # a resampler left in a cycle would be reported as a leak
     gc.freeze()  # spares the last collection, at exit
     sys.exit(status)
 
 
-def run(arguments: list[str], command: click.Command = group) -> int:
-    """Runs one command line and returns its exit status."""
+def run(arguments: list[str] | None, command: click.Command = group) -> int:
+    """Runs one command line and returns its exit status. Given None, click reads it, and on Windows expands *.wav."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", RecognizerWarning)
         warnings.showwarning = show_warning
@@ -94,5 +96,6 @@ def run(arguments: list[str], command: click.Command = group) -> int:
             report_error("Out of memory. Use a smaller model, grammar or recording.")
             return 1
         except OSError as error:
-            report_error(f"{error.filename or 'output'}: {error.strerror}. Check the path and the free space.")
+            place = error.filename or f"the output, or the temporary folder {tempfile.gettempdir()}"
+            report_error(f"{place}: {error.strerror or error}. Check the path and the free space.")
             return 1

@@ -4,7 +4,9 @@ from typing import Any
 
 import click
 
-from recognizer.audio.files.reading import AudioOptions, audio_files, open_audio
+from recognizer.audio.files.finding import audio_files
+from recognizer.audio.files.options import AudioOptions
+from recognizer.audio.files.reading import open_audio
 from recognizer.cli.support.messages import note, printable, report_error
 from recognizer.cli.support.options import PATH, audio_options, format_option, search_options
 from recognizer.cli.support.results import print_json, shown, shown_words
@@ -51,9 +53,9 @@ def command(
     if len(names) > _MOST_PLAIN_FILES:
         prefer_compiled()
     status = 0
-    named = list(zip(names, formats.utterance_ids(names), strict=True))
+    named = list(zip(names, formats.utterance_ids(names, strict=output_format == "ctm"), strict=True))
     if output_format == "ctm":  # sclite needs it sorted by id
-        named.sort(key=lambda pair: pair[1].lower())
+        named.sort(key=lambda pair: pair[1])
     for name, utterance_id in named:
         try:
             with open_audio(_source(name), audio_format) as audio:

@@ -16,7 +16,8 @@ from recognizer.audio.resampling import Resampler
 from recognizer.cli.support.messages import note
 from recognizer.cli.support.meter import Meter
 from recognizer.cli.support.options import PATH, check_writable, device_option
-from recognizer.common.errors import RecognizerError
+from recognizer.common.errors import RecognizerError, UsageError
+from recognizer.common.text import read_text
 from recognizer.corpus.making.recording import RecordingFolder
 
 _MOST_SILENT_TRIES = 8
@@ -29,12 +30,20 @@ class _RedoRequested(Exception):
 
 
 @click.command("record")
-@click.argument("words", metavar="WORD...", nargs=-1, required=True)
+@click.argument("words", metavar="WORD...", nargs=-1)
+@click.option("--words-from", "word_list", type=PATH, metavar="FILE", help="A file with a word or phrase on each line.")
 @click.option("--output", required=True, type=PATH, metavar="DIR", help="The folder for the recordings.")
 @click.option("--takes", type=click.IntRange(1, 1000), default=3, metavar="N", help="Takes of each word; 3 by default.")
 @click.option("--speaker", metavar="NAME", help="Whose voice it is, where several people record into one folder.")
 @device_option
-def command(words: tuple[str, ...], output: Path, takes: int, speaker: str | None, device: int | str | None) -> None:
+def command(
+    words: tuple[str, ...],
+    word_list: Path | None,
+    output: Path,
+    takes: int,
+    speaker: str | None,
+    device: int | str | None,
+) -> None:
     """Prompt for each word and record it. Enter redoes the last take.
 
     Every take is saved at once, and the same command goes on where it stopped.
@@ -42,7 +51,12 @@ def command(words: tuple[str, ...], output: Path, takes: int, speaker: str | Non
     \b
     Example:
       recognizer record lights fan "volume up" stop --output my-words
+      recognizer record --words-from words.txt --output my-words
     """
+    lines = read_text(word_list).split("\n") if word_list else []
+    words += tuple(line for line in map(str.strip, lines) if line and not line.startswith("#"))
+    if not words:
+        raise UsageError("There are no words to record. Name some, or give a file of them with --words-from.")
     folder = RecordingFolder(output, words, speaker)
     check_writable(output / "take")
     prompts = deque(folder.prompts(takes, random.Random()))
@@ -57,21 +71,23 @@ def command(words: tuple[str, ...], output: Path, takes: int, speaker: str | Non
     note(f"All takes are recorded. Next: {train}")
 
 
+def _watch_keyboard(pressed: threading.Event) -> None:
+    """Reads the descriptor itself: a thread blocked in sys.stdin would hold its lock at exit."""
+    try:
+        while os.read(sys.stdin.fileno(), 1024):
+            pressed.set()
+    except (OSError, ValueError, AttributeError):
+        return  # there is no keyboard
+
+
 class _Prompter:
     def __init__(self, microphone: Microphone, folder: RecordingFolder) -> None:
         self._microphone, self._folder, self._meter = microphone, folder, Meter()
         self._resampler = Resampler(microphone.rate, RATE)
         self._saved: list[tuple[str, Path]] = []
         self._redo = threading.Event()
-        threading.Thread(target=self._watch_keyboard, daemon=True).start()
-
-    def _watch_keyboard(self) -> None:
-        """Reads the descriptor itself: a thread blocked in sys.stdin would hold its lock at exit."""
-        try:
-            while os.read(sys.stdin.fileno(), 1024):
-                self._redo.set()
-        except (OSError, ValueError, AttributeError):
-            return  # there is no keyboard
+        # The thread outlives this object, and mustn't keep it: the resampler complains if it is still there at exit.
+        threading.Thread(target=_watch_keyboard, args=[self._redo], daemon=True).start()
 
     def run(self, prompts: deque[str], total: int) -> None:
         for _ in range(0 if self._folder.count(None) else _ROOM_TRIES):

@@ -4,10 +4,9 @@ import click
 
 from recognizer.cli.support.bars import Bars
 from recognizer.cli.support.messages import note
-from recognizer.cli.support.options import PATH, check_writable, recipe_options, worker_options
-from recognizer.common.errors import RecognizerError
+from recognizer.cli.support.options import PATH, check_writable, layout_option, recipe_options, worker_options
 from recognizer.common.workers import open_workers
-from recognizer.corpus.reading import read_corpus
+from recognizer.corpus.reading import read_corpora
 from recognizer.training.data.checkpoint import remove_checkpoint
 from recognizer.training.recipe import parse_setting
 from recognizer.training.train import Request, train_model
@@ -17,12 +16,14 @@ from recognizer.training.train import Request, train_model
 @click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True, type=PATH)
 @click.option("--output", required=True, type=PATH, metavar="MODEL", help="The model file to write.")
 @click.option("--words", metavar="A,B,C", help="Only these become words; all other speech trains the filler.")
+@layout_option
 @recipe_options
 @worker_options
 def command(
     corpora: tuple[Path, ...],
     output: Path,
     words: str | None,
+    layout: str | None,
     recipe: str | None,
     assignments: tuple[str, ...],
     seed: int,
@@ -42,16 +43,13 @@ def command(
     request = Request(recipe, dict(map(parse_setting, assignments)), chosen, seed)
     request.load_recipe()  # a wrong key is reported before anything else is read
     check_writable(output)
-    corpus = read_corpus(*corpora)
+    corpus = read_corpora(corpora, layout, chosen or ())
     checkpoint = output.with_name(f"{output.name}.checkpoint")
     try:
         with open_workers(jobs, scheduler) as workers:
             model = train_model(corpus, request, workers, Bars(), checkpoint)
     except KeyboardInterrupt:
         note("Interrupted. Run the same command again to go on from the last pass.")
-        raise
-    except RecognizerError:
-        remove_checkpoint(checkpoint)  # the same command would only fail again
         raise
     model.save(output)
     remove_checkpoint(checkpoint)

@@ -1,5 +1,6 @@
 """Writing a file so that a crash leaves the old one whole."""
 
+import errno
 import os
 import uuid
 from pathlib import Path
@@ -20,4 +21,13 @@ def write_atomically(path: Path, content: bytes) -> None:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        raise RecognizerError(f"{path}: can't be written ({error.strerror}). Choose another path.") from error
+        advice = "Free some space there" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose another path"
+        raise RecognizerError(f"{path}: can't be written ({error.strerror}). {advice}.") from error
+
+
+def relative_name(path: Path, folder: Path) -> str:
+    """Names a file as seen from a folder, or in full where there is no way there, as between Windows drives."""
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:
+        return path.resolve().as_posix()

@@ -5,8 +5,8 @@ Both forms run the same source in float64, so they give the same results.
 """
 
 import functools
+import math
 import threading
-import time
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
@@ -15,17 +15,27 @@ import numpy as np
 P = ParamSpec("P")
 R = TypeVar("R")
 
-PLAIN_SECONDS = 1.5  # between what switching costs with the compiled code cached, and without
+# In steps of one state over one frame, each about 2 µs in plain Python. Switching costs a second, or several uncached.
+PLAIN_STEPS = 400_000
 
 _lock = threading.Lock()
 _unregistered_helpers: list[Callable] = []
-_plain_seconds_left = PLAIN_SECONDS
+_plain_steps_left: float = PLAIN_STEPS
+
+
+def expect_work(steps: float) -> None:
+    """Announces work that is about to start. If it takes the total past PLAIN_STEPS, it already runs compiled."""
+    global _plain_steps_left
+    _plain_steps_left -= steps
 
 
 def prefer_compiled() -> None:
     """Announces a lot of work: from now on every kernel is compiled at its next call."""
-    global _plain_seconds_left
-    _plain_seconds_left = 0.0
+    expect_work(math.inf)
+
+
+def is_compiling() -> bool:
+    return _plain_steps_left <= 0
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
@@ -37,13 +47,9 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     @functools.wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
-        global _plain_seconds_left
-        if _plain_seconds_left <= 0:
+        if is_compiling():
             return _compiled(function)(*args, **kwargs)
-        started = time.perf_counter()
-        result = function(*map(_quick_to_index, args), **kwargs)
-        _plain_seconds_left -= time.perf_counter() - started
-        return result
+        return function(*map(_quick_to_index, args), **kwargs)
 
     return run
 

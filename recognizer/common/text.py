@@ -1,11 +1,14 @@
 """Text files as people save them, and one spelling for each word."""
 
 import codecs
+import io
 import re
 import unicodedata
+import zlib
 from pathlib import Path
 
-from recognizer.common.errors import RecognizerError, warn
+from recognizer.common.code_pages import find_code_page
+from recognizer.common.errors import RecognizerError
 
 LARGEST_TEXT_BYTES = 256 << 20
 
@@ -16,32 +19,34 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CODE_PAGES = [
-    "cp1250",
-    "cp1251",
-    "cp1252",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp874",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad")) | {ord("’"): "'"}
 
 
 def read_text(path: Path, largest: int = LARGEST_TEXT_BYTES) -> str:
-    """Reads a text file. The one place where text files are decoded. Line ends become \\n."""
+    """Reads a text file. It may be compressed with gzip. Line ends become \\n."""
     try:
         with path.open("rb") as file:
             data = file.read(largest + 1) if path.stat().st_size <= largest else None
     except OSError as error:
         raise RecognizerError(f"{path}: can't be read ({error.strerror}). Check the path.") from error
+    if data and data.startswith(b"\x1f\x8b"):
+        data = _unzipped(data, path, largest)
     if data is None or len(data) > largest:
         raise RecognizerError(f"{path}: larger than the limit of {largest >> 20} MB. Split it, or check the path.")
+    return decode_text(data, path)
+
+
+def _unzipped(data: bytes, path: Path, largest: int) -> bytes:
+    import gzip
+
+    try:
+        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(largest + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise RecognizerError(f"{path}: its gzip compression is cut off or damaged. Copy it again.") from error
+
+
+def decode_text(data: bytes, path: Path) -> str:
+    """Decodes a file's bytes. This is the one place where that is done."""
     try:
         text = data.decode(_encoding(data, path))
     except UnicodeDecodeError as error:
@@ -66,30 +71,13 @@ def _encoding(data: bytes, path: Path) -> str:
             return "latin-1"  # refused as binary by the caller
         if _is_mostly_utf8(data):
             return "utf-8"  # so that the caller names the stray byte
-        encoding = _code_page(data)
-        warn(f"{path}: not UTF-8, so it was read as {encoding}. If words look wrong, save it as UTF-8.")
-        return encoding
+        return find_code_page(data, path)
     return "utf-8"
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
     unusual = re.sub(r"[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
     return unusual.count("\ufffd") <= len(unusual) // 2
-
-
-def _code_page(data: bytes) -> str:
-    """Guesses a legacy code page.
-
-    Statistics misjudge a few accents among plain letters, and those are nearly always Western.
-    """
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    if sum(map(len, runs)) < 1.5 * len(runs) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]|\w[\xb3\xb9\xbf]", data):
-        return "cp1252"
-    import charset_normalizer
-
-    foreign = b" ".join(re.findall(rb"[^\s\",;]*[\x80-\xff][^\s\",;]*", data[:1_000_000]))
-    guess = charset_normalizer.from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
-    return guess.encoding if guess else "cp1252"
 
 
 def normalise_word(word: str) -> str:

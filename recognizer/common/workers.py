@@ -3,8 +3,12 @@
 import contextlib
 import functools
 import os
+import signal
+import sys
 import tempfile
+import threading
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
@@ -43,8 +47,59 @@ def open_workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[Worker
             with _connect(scheduler) as client:
                 yield _Cluster(client)
         else:
-            with tempfile.TemporaryDirectory(prefix="recognizer-") as folder:
-                yield _Local(min(jobs, os.cpu_count() or 1), Path(folder))
+            count = min(jobs, os.cpu_count() or 1)
+            with tempfile.TemporaryDirectory(prefix="recognizer-") as folder, _processes(count) as pool:
+                yield _Local(count, Path(folder), pool)
+
+
+@contextlib.contextmanager
+def _processes(count: int) -> Iterator[Any]:
+    """Starts worker processes that Ctrl-C passes by, and ends them at once if this one is interrupted or fails."""
+    if count == 1:
+        yield None
+        return
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    others = set(multiprocessing.active_children())
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    if can_fork:  # a forked worker starts at once, with everything already imported
+        import numba  # noqa: F401
+    with _ignoring_interrupts():
+        if can_fork:
+            pool: Any = ProcessPoolExecutor(count, multiprocessing.get_context("fork"))
+        else:  # loky's workers don't run the user's main script again
+            from joblib.externals import loky
+
+            one_thread = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1")
+            pool = loky.ProcessPoolExecutor(count, env=one_thread, initializer=_ignore_interrupts)
+        pool.submit(_prepare_worker)
+    try:
+        yield pool
+    except BaseException as error:
+        for process in set(multiprocessing.active_children()) - others:
+            process.kill()
+        if isinstance(error, BrokenExecutor):
+            raise RecognizerError("A worker process died, perhaps for want of memory. Try fewer --jobs.") from error
+        raise
+    finally:
+        with _ignoring_interrupts():
+            pool.shutdown()
+
+
+def _ignore_interrupts() -> Any:
+    return signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextlib.contextmanager
+def _ignoring_interrupts() -> Iterator[None]:
+    """Ignores Ctrl-C for a moment. Processes started meanwhile go on ignoring it."""
+    previous = _ignore_interrupts() if threading.current_thread() is threading.main_thread() else None
+    try:
+        yield
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGINT, previous)
 
 
 @functools.cache
@@ -73,14 +128,8 @@ def _with_warnings_raised(outcome: tuple[R, list[str]]) -> R:
 
 
 class _Local:
-    def __init__(self, jobs: int, folder: Path) -> None:
-        self.count, self._folder = jobs, folder
-        self._pool = None
-        if jobs > 1:
-            from joblib.externals.loky import get_reusable_executor
-
-            one_thread = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1")
-            self._pool = get_reusable_executor(jobs, timeout=60, env=one_thread)
+    def __init__(self, count: int, folder: Path, pool: Any) -> None:
+        self.count, self._folder, self._pool = count, folder, pool
 
     def keep(self, make: Callable[..., Any], items: Sequence[Any], *arguments: Any) -> Iterator[Any]:
         return self.map(make, items, self._folder, *arguments)
@@ -88,7 +137,9 @@ class _Local:
     def map(self, function: Callable[..., R], items: Sequence[Any], *arguments: Any) -> Iterator[R]:
         if self._pool is None:
             return (function(item, *arguments) for item in items)
-        return map(_with_warnings_raised, self._pool.map(functools.partial(_run, function, arguments), items))
+        # Executor.map would cancel what is left when interrupted, which races with the killing of the workers.
+        pending = deque(self._pool.submit(_run, function, arguments, item) for item in items)
+        return (_with_warnings_raised(pending.popleft().result()) for _ in range(len(pending)))
 
 
 class _Cluster:

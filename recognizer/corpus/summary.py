@@ -1,25 +1,32 @@
 """What a corpus holds, and what is wrong with it."""
 
 import hashlib
+import warnings
 from collections import Counter
-from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from recognizer.audio.files.reading import open_audio
 from recognizer.audio.quality import audio_problems
-from recognizer.common.errors import RecognizerError
+from recognizer.common.errors import RecognizerError, RecognizerWarning, warn
 from recognizer.common.progress import Progress
-from recognizer.corpus.loading import LONGEST_TRAINING_SECONDS
+from recognizer.corpus.loading import LONGEST_TRAINING_SECONDS, open_utterance
+from recognizer.corpus.reading import read_corpus
 from recognizer.corpus.utterance import Utterance
 from recognizer.language.digits import spoken_forms
 
 _RARE_BELOW = 3
 
 
-def summarise_corpus(corpus: Sequence[Utterance], progress: Progress) -> dict[str, Any]:
-    problems, seconds = [], 0.0
+def summarise_corpus(path: Path, layout: str | None, progress: Progress) -> dict[str, Any]:
+    """Counts what a corpus holds. Any doubt about how to read it is one of its problems."""
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", RecognizerWarning)
+        corpus = read_corpus(path, layout=layout)
+    problems, seconds = [f"doubtful: {doubt.message}" for doubt in doubts], 0.0
+    for doubt in doubts:
+        warn(str(doubt.message))
     first_with: dict[bytes, Utterance] = {}
     for utterance in progress.track(corpus, "Reading", len(corpus)):
         try:
@@ -50,7 +57,7 @@ def summarise_corpus(corpus: Sequence[Utterance], progress: Progress) -> dict[st
 def _examine(utterance: Utterance) -> tuple[float, bytes, list[str]]:
     """Gives its length, a hash of its samples, and the faults of its loudest block."""
     digest, count, loudest = hashlib.sha256(), 0, np.zeros(0, np.float32)
-    with open_audio(utterance.path, offset=utterance.offset) as audio:
+    with open_utterance(utterance) as audio:
         for block in audio.blocks(audio.rate, utterance.duration):
             digest.update(block.tobytes())
             count += len(block)

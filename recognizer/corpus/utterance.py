@@ -15,6 +15,8 @@ class Utterance:
     speaker: str = ""  # empty where unknown
     offset: float = 0.0
     duration: float | None = None  # None reads to the end
+    digits: str | None = None  # the number that the words mean, where the corpus says so
+    channel: int | None = None  # from 1; None mixes them all
 
     @property
     def text(self) -> str:

@@ -1,11 +1,12 @@
 """A network's state posteriors, divided by the states' priors, as scaled likelihoods."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from recognizer.emissions.protocol import Emission
-from recognizer.features.network import Layer, Network
+from recognizer.features.network import Layer, Network, NetworkStream, softmax
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,9 +20,9 @@ class PhoneEvidence:
     output: Layer
     ratios: np.ndarray  # [P, C] P(phone state | column) / P(phone state)
     share: float
-
-    def scores(self, hidden: np.ndarray) -> np.ndarray:
-        return np.log(softmax(self.output(hidden)) @ self.ratios)
+    # [P] Where given, the phone states are columns too, after the words'. The last column is then a free loop of
+    # phones: the best of them in each frame, silence (the first) aside.
+    log_priors: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +34,22 @@ class Neural(Emission):
     phones: PhoneEvidence | None = None
 
     def scores(self, features: np.ndarray) -> np.ndarray:
-        hidden = self.network.hidden(features)
+        return self.scores_from_hidden(self.network.hidden(features))
+
+    def stream(self) -> Callable[[np.ndarray, bool], np.ndarray]:
+        network = NetworkStream(self.network)
+        return lambda features, last: self.scores_from_hidden(network.feed(features, last))
+
+    def scores_from_hidden(self, hidden: np.ndarray) -> np.ndarray:
         scores = np.log(softmax(self.output(hidden))) - self.log_priors
-        if self.phones is not None:
-            scores += self.phones.share * (self.phones.scores(hidden) - scores)
+        if (phones := self.phones) is not None:
+            posteriors = softmax(phones.output(hidden))
+            scores += phones.share * (np.log(posteriors @ phones.ratios) - scores)
+            if phones.log_priors is not None:
+                own = np.log(posteriors, out=posteriors) - phones.log_priors
+                scores = np.hstack([scores, own, own[:, 1:].max(axis=1, keepdims=True)])
         return self.scale * scores
 
     @property
     def adaptation(self) -> str:
         return "network"
-
-
-def softmax(logits: np.ndarray) -> np.ndarray:
-    """Turns logits into probabilities. No probability comes out as zero, so its log is finite."""
-    odds = np.exp(np.clip(logits - logits.max(axis=1, keepdims=True), -60, 0))
-    return odds / odds.sum(axis=1, keepdims=True)

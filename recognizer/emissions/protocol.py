@@ -60,6 +60,13 @@ class Emission(ABC):
     def scores(self, features: np.ndarray) -> np.ndarray:
         """Turns features [T, D] into float32 log-likelihoods [T, columns]."""
 
+    def stream(self) -> Callable[[np.ndarray, bool], np.ndarray]:
+        """Makes a function that scores an utterance's features a few at a time, and is told when they are the last.
+
+        It may hold frames back until it has those that they depend on.
+        """
+        return lambda features, _: self.scores(features)
+
     @property
     def adaptation(self) -> str | None:
         """What `adapt` can change: "gaussians", "tied-gaussians" (a codebook that all columns share) or "network"."""

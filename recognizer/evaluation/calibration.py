@@ -1,5 +1,6 @@
 """Fits a model's confidence to how often it is right on held-out speech."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -9,18 +10,25 @@ from scipy.special import log_expit
 
 from recognizer.corpus.making.deriving import LabelledAudio
 from recognizer.evaluation.scoring import align_words
+from recognizer.language.numbers import digit_string
+from recognizer.language.transcripts import tokenise
 from recognizer.model.model import Model
+from recognizer.recognition.choosing import Choice
 from recognizer.recognition.options import Options
-from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.pipeline import Pipeline, evidence_for
 from recognizer.search.confidence import Calibration, Evidence, Logistic
 
 _PULL = 0.1  # toward zero weights, which keeps a fit on few errors finite
 
 
-def judge(said: Sequence[str], heard: str) -> tuple[bool, list[bool]]:
-    """Says whether the string is right, and each word that was heard. "oh" and "zero" are one digit."""
-    pairs = align_words(" ".join(said), heard, {"oh": "zero"})
-    return all(first == second for first, second in pairs), [first == second for first, second in pairs if second]
+def judge(said: Sequence[str], heard: Sequence[str]) -> tuple[bool, list[bool]]:
+    """Says whether the string is right, and each word that was heard. A number is right if its digits are."""
+    pairs = align_words(" ".join(said), " ".join(heard), {"oh": "zero"})
+    flags = iter([first == second for first, second in pairs if second])
+    words = [min(itertools.islice(flags, len(tokenise(word)))) for word in heard]
+    if (digits := digit_string(said)) and digits == digit_string(heard):
+        return True, [True] * len(heard)
+    return all(first == second for first, second in pairs), words
 
 
 def calibrated(model: Model, speech: Iterable[LabelledAudio]) -> Model:
@@ -29,11 +37,11 @@ def calibrated(model: Model, speech: Iterable[LabelledAudio]) -> Model:
     strings: list[tuple[Evidence, bool]] = []
     words: list[tuple[Evidence, bool]] = []
     for samples, said, _ in speech:
-        utterance = pipeline.rank(samples)
-        if utterance and (ranking := utterance.ranking).hypotheses[0].words:
-            string_right, words_right = judge(said, " ".join(ranking.hypotheses[0].words))
-            strings.append((ranking.string, string_right))
-            words += zip(ranking.words, words_right, strict=True)
+        scores, choice = pipeline.scored_choice(samples)
+        if isinstance(choice, Choice) and choice.candidates and (heard := choice.candidates[0].hypothesis.words):
+            evidence, (string_right, words_right) = evidence_for(choice, scores), judge(said, heard)
+            strings.append((evidence.string, string_right))
+            words += zip(evidence.words, words_right, strict=True)
     return replace(model, calibration=Calibration(fit_logistic(words), fit_logistic(strings)))
 
 

@@ -5,18 +5,22 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from recognizer.audio.files.reading import open_audio
 from recognizer.common.errors import RecognizerError, UsageError, warn
 from recognizer.common.progress import Progress
 from recognizer.common.workers import Workers, open_workers
+from recognizer.corpus.loading import open_utterance
 from recognizer.corpus.reading import Corpus, as_utterances
 from recognizer.corpus.utterance import Utterance
-from recognizer.evaluation.report import Outcome, Report
+from recognizer.evaluation.report import Outcome, Report, reference_digits
 from recognizer.evaluation.scoring import align_words, scoring_tokens
+from recognizer.language.digits import DIGIT_OF
+from recognizer.model.model import Model
 from recognizer.recognition.alignment import known_transcript
+from recognizer.recognition.options import FilePath
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.recognizer import Recognizer, pipeline_of
 from recognizer.recognition.recordings import RecognizedRecording, recognize_recording
+from recognizer.recognition.result import Result
 
 _CHUNKS = 16
 _LARGEST_CHUNK = 1000
@@ -36,7 +40,7 @@ class Scoring:
 
 
 def evaluate(
-    recognizer: Recognizer,
+    recognizer: Recognizer | Model | FilePath,
     corpus: Corpus,
     *,
     known_length: bool = False,
@@ -48,8 +52,11 @@ def evaluate(
 
     `known_length` tells the search each utterance's number of words. `aliases` merge words in scoring.
     """
+    engine = recognizer if isinstance(recognizer, Recognizer) else Recognizer(recognizer)
     with open_workers(jobs, scheduler) as workers:
-        return run_evaluation(recognizer, as_utterances(corpus), Scoring.of(known_length, aliases), workers, Progress())
+        return run_evaluation(
+            engine, as_utterances(corpus, engine.model.words), Scoring.of(known_length, aliases), workers, Progress()
+        )
 
 
 def run_evaluation(
@@ -81,9 +88,7 @@ def _score_all(
     outcomes, failures, audio_seconds = [], [], 0.0
     by_length = {0: pipeline}
     for utterance in utterances:
-        length = (
-            len(known_transcript(utterance.text, pipeline.model.words, has_filler=True)) if scoring.known_length else 0
-        )
+        length = _length_of(utterance, pipeline) if scoring.known_length else 0
         if length not in by_length:
             by_length[length] = _for_length(pipeline, length)
         try:
@@ -91,18 +96,34 @@ def _score_all(
         except RecognizerError as error:
             failures.append(str(error))
             continue
-        outcomes.append(Outcome(utterance, result, align_words(utterance.text, result.text, scoring.aliases)))
+        outcomes.append(
+            Outcome(utterance, result, align_words(utterance.text, _as_scored(result, utterance), scoring.aliases))
+        )
         audio_seconds += seconds
     return outcomes, failures, audio_seconds
 
 
+def _as_scored(result: Result, utterance: Utterance) -> str:
+    """Gives what was heard. A transcript of typed digits doesn't say how they were grouped, so any way will do."""
+    is_grouped = result.digits and any(word.word not in DIGIT_OF for word in result.words)
+    return result.digits or "" if is_grouped and utterance.text.replace(" ", "").isdecimal() else result.text
+
+
 def recognize_utterance(pipeline: Pipeline, utterance: Utterance) -> RecognizedRecording:
-    with open_audio(utterance.path, offset=utterance.offset) as audio:
+    with open_utterance(utterance) as audio:
         return recognize_recording(pipeline, audio, utterance.duration)
 
 
+def _length_of(utterance: Utterance, pipeline: Pipeline) -> int:
+    if pipeline.task.is_number and not pipeline.task.grammar and (digits := reference_digits(utterance)):
+        return len(digits)
+    return len(known_transcript(utterance.text, pipeline.model.words, has_filler=True))
+
+
 def _for_length(pipeline: Pipeline, length: int) -> Pipeline:
+    """Makes a pipeline that takes the length for certain, as it comes from the transcript."""
+    trusting = replace(pipeline.model, decoding=replace(pipeline.model.decoding, mismatch_odds=1e9))
     try:
-        return Pipeline(pipeline.model, replace(pipeline.options, length=length))
+        return Pipeline(trusting, replace(pipeline.options, length=length))
     except RecognizerError:  # no string has this length, so the utterance will be wrong in any case
         return pipeline

@@ -3,12 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from recognizer.corpus.utterance import Utterance
-from recognizer.evaluation.scoring import Counts, Pair, count_errors
+from recognizer.evaluation.scoring import Counts, Pair, align_words, count_errors
+from recognizer.language.digits import spoken_forms
+from recognizer.language.numbers import NUMBER_WORDS, digit_string
+from recognizer.language.transcripts import TranscriptReader
 from recognizer.recognition.result import Result
 
 K = TypeVar("K", str, int)
@@ -16,6 +20,13 @@ Interval = tuple[float, float]
 
 _RESAMPLINGS = 2000
 _Z = 1.96
+_NUMBER_READER = TranscriptReader(NUMBER_WORDS)
+
+
+def reference_digits(utterance: Utterance) -> str | None:
+    """Gives the number that was said: as the corpus has it, or by the usual reading of the transcript."""
+    words = " ".join(spoken_forms(word)[0] for word in utterance.words)
+    return utterance.digits or digit_string([word for word, _ in _NUMBER_READER.pairs(words.split())])
 
 
 class Outcome(NamedTuple):
@@ -45,6 +56,16 @@ class Report(Counts):
     @property
     def failed(self) -> int:
         return len(self.failures)
+
+    @cached_property
+    def digit_counts(self) -> Counts:
+        """The errors in the digits, however they were said, over the utterances that are numbers."""
+        numbers = [(reference_digits(outcome.utterance), outcome.result) for outcome in self.outcomes]
+        return count_errors(align_words(said, result.digits or result.text, {}) for said, result in numbers if said)
+
+    @property
+    def digit_error_rate(self) -> float | None:
+        return self.digit_counts.word_error_rate
 
     def by_speaker(self) -> dict[str, Counts]:
         return self._grouped(lambda outcome: outcome.utterance.speaker)
@@ -83,6 +104,10 @@ class Report(Counts):
         """Gives the fields of the JSON output."""
         word_interval, string_interval = self.intervals()
         return _fields(self) | {
+            "digits": self.digit_counts.words,
+            "digit_errors": self.digit_counts.errors,
+            "digit_error_rate": self.digit_error_rate,
+            "number_error_rate": self.digit_counts.string_error_rate,
             "failed": self.failed,
             "audio_seconds": round(self.audio_seconds, 3),
             "decode_seconds": round(self.decode_seconds, 5),

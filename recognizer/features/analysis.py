@@ -9,14 +9,14 @@ from recognizer.common.errors import UsageError
 from recognizer.common.settings import between, one_of
 from recognizer.features.framing import windowed_frames
 
-STACKED_FRAMES = 2  # a network takes its frames in pairs, which halves its work and the search's
+NETWORK_KINDS = ("filterbank", "whisper")
 
 
 @dataclass(frozen=True)
 class Analysis:
     """The defaults are the paper's, at 8 kHz."""
 
-    kind: str = one_of("lpc", "mfcc", "autocorrelation", "filterbank")
+    kind: str = one_of("lpc", "mfcc", "autocorrelation", "filterbank", "whisper")
     rate: int = between(8000, 4000, 48000)
     frame_ms: float = between(45.0, 10, 100)
     hop_ms: float = between(15.0, 5, 50)
@@ -33,6 +33,7 @@ class Analysis:
     mean_normalisation: float = between(0.0, 0, 1)
     range_db: float = between(60.0, 10, 120)
     energy: bool = False
+    stacked: int = between(2, 1, 8)  # a network takes so many frames at a time, which divides its work and the search's
 
     def __post_init__(self) -> None:
         if self.kind in ("mfcc", "filterbank") and not self.low_hz < self.high_hz <= self.rate / 2:
@@ -53,7 +54,10 @@ class Analysis:
     @property
     def frame_step(self) -> int:
         """Samples from one feature vector to the next."""
-        return self.hop * (STACKED_FRAMES if self.kind == "filterbank" else 1)
+        return self.hop * (self.stacked if self.kind in NETWORK_KINDS else 1)
+
+
+WHISPER_ANALYSIS = Analysis("whisper", 16000, frame_ms=25.0, hop_ms=10.0, stacked=4)
 
 
 class Extractor(ABC):
@@ -62,14 +66,10 @@ class Extractor(ABC):
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
 
+    @abstractmethod
     def features(self, samples: np.ndarray, tempo: float = 1.0, warp: float = 1.0) -> np.ndarray:
         """Turns samples into [T, D] float32. Augmentation changes the `tempo`, and `warp`s any mel bands."""
-        analysis = self.analysis
-        if len(samples) < analysis.frame_step * tempo + 1:  # no frames, but the right number of columns
-            return self.features(np.zeros(2 * analysis.frame_step, np.float32))[:0]
-        frames = windowed_frames(samples, analysis.width, analysis.hop * tempo, analysis.preemphasis)
-        return self._from_frames(frames, warp)
 
-    @abstractmethod
-    def _from_frames(self, frames: np.ndarray, warp: float) -> np.ndarray:
-        """Turns windowed frames [T, N] into features."""
+    def _frames(self, samples: np.ndarray, tempo: float) -> np.ndarray:
+        analysis = self.analysis
+        return windowed_frames(samples, analysis.width, analysis.hop * tempo, analysis.preemphasis)

@@ -12,9 +12,12 @@ from recognizer.features.normalisation import DECIBEL, loud_mean, sustained_peak
 
 
 class _SpectralVectors(Extractor):
-    def _from_frames(self, frames: np.ndarray, warp: float) -> np.ndarray:
+    def features(self, samples: np.ndarray, tempo: float = 1.0, warp: float = 1.0) -> np.ndarray:
         """Computes the features. With `energy`, the last column is the level in dB below the peak."""
         analysis = self.analysis
+        if len(samples) < analysis.hop * tempo + 1:  # no frames, but the right number of columns
+            return self.features(np.zeros(2 * analysis.hop, np.float32))[:0]
+        frames = self._frames(samples, tempo)
         energy = np.vecdot(frames, frames)
         peak = sustained_peak(energy)
         # A floor under the spectrum keeps digital silence finite and makes quiet rooms sound alike.

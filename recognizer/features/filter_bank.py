@@ -2,16 +2,50 @@
 
 import numpy as np
 
-from recognizer.features.analysis import STACKED_FRAMES, Extractor
+from recognizer.features.analysis import Analysis, Extractor
+from recognizer.features.framing import windowed_frames
 from recognizer.features.mel import mel_energies
-from recognizer.features.normalisation import running_normalised
+from recognizer.features.normalisation import RunningNormaliser
 
 
 class FilterBank(Extractor):
-    def _from_frames(self, frames: np.ndarray, warp: float) -> np.ndarray:
-        """Computes the features. Each row is [bands, stacked frames, two normalisations], flattened."""
+    """Each row is [bands, stacked frames, two normalisations], flattened."""
+
+    def features(self, samples: np.ndarray, tempo: float = 1.0, warp: float = 1.0) -> np.ndarray:
+        return self.rows(self._frames(samples, tempo), self.new_normaliser(), warp)
+
+    def new_normaliser(self) -> RunningNormaliser:
+        return RunningNormaliser(self.analysis.hop / self.analysis.rate)
+
+    def rows(self, frames: np.ndarray, normaliser: RunningNormaliser, warp: float = 1.0) -> np.ndarray:
+        """Turns windowed frames into as many whole rows as they make."""
         analysis = self.analysis
-        count = len(frames) // STACKED_FRAMES
-        energies = mel_energies(frames, analysis.rate, analysis.bands, analysis.low_hz, analysis.high_hz, warp)
-        planes = running_normalised(energies[: count * STACKED_FRAMES], analysis.hop / analysis.rate)
-        return planes.reshape(count, STACKED_FRAMES, analysis.bands, 2).transpose(0, 2, 1, 3).reshape(count, -1)
+        count, stacked, bands = len(frames) // analysis.stacked, analysis.stacked, analysis.bands
+        if not count:
+            return np.zeros((0, 2 * stacked * bands), np.float32)
+        energies = mel_energies(
+            frames[: count * stacked], analysis.rate, bands, analysis.low_hz, analysis.high_hz, warp
+        )
+        pairs = normaliser(energies).view(np.complex64)  # moving both normalisations as one number is much quicker
+        rows = np.ascontiguousarray(pairs.reshape(count, stacked, bands).transpose(0, 2, 1))
+        return rows.view(np.float32).reshape(count, -1)
+
+
+class FilterBankStream:
+    """The same rows from samples as they arrive, each computed once."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._bank = FilterBank(analysis)
+        self._normaliser = self._bank.new_normaliser()
+        self._samples = np.zeros(0, np.float32)
+        self._done = 0  # rows already given, among those of self._samples
+
+    def feed(self, samples: np.ndarray, last: bool = False) -> np.ndarray:
+        analysis, self._samples = self._bank.analysis, np.concatenate([self._samples, samples])
+        step, overhang = analysis.frame_step, (analysis.width - analysis.hop) // 2 + 1
+        ready = max((len(self._samples) - (0 if last else overhang)) // step, self._done)
+        frames = windowed_frames(self._samples, analysis.width, analysis.hop, analysis.preemphasis)
+        rows = self._bank.rows(frames[self._done * analysis.stacked : ready * analysis.stacked], self._normaliser)
+        self._done = min(ready, -(-overhang // step))  # kept for the next window to reach back into
+        self._samples = self._samples[(ready - self._done) * step :]
+        return rows

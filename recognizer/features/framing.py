@@ -1,6 +1,7 @@
 """Pre-emphasis, blocking into frames and windowing (Rabiner VI-C, steps 1 to 3)."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -11,7 +12,9 @@ def hamming(width: int) -> np.ndarray:
     return np.hamming(width).astype(np.float32)
 
 
-def windowed_frames(samples: np.ndarray, width: int, hop: float, preemphasis: float) -> np.ndarray:
+def windowed_frames(
+    samples: np.ndarray, width: int, hop: float, preemphasis: float, window: Callable[[int], np.ndarray] = hamming
+) -> np.ndarray:
     """Cuts the samples into frames. [T, width]. Frame t is centred on the stretch from t * hop to (t + 1) * hop.
 
     A fractional hop is allowed: stepping faster through the audio changes the tempo and nothing else.
@@ -23,5 +26,5 @@ def windowed_frames(samples: np.ndarray, width: int, hop: float, preemphasis: fl
     frames = every_frame[(np.arange(count) * hop + (width + hop) / 2).astype(np.intp)]
     # Removing each frame's own mean takes out a DC offset without looking at the rest of the audio.
     frames -= (frames @ np.full(width, 1 / width, np.float32))[:, None]
-    frames *= hamming(width)
+    frames *= window(width)
     return frames

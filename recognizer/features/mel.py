@@ -23,6 +23,11 @@ def mel_energies(
 def mel_bank(rate: int, size: int, bands: int, low_hz: float, high_hz: float, warp: float = 1.0) -> np.ndarray:
     """Makes [size / 2 + 1, bands] triangles, evenly spaced in mels."""
     edges = 700 * np.expm1(np.linspace(np.log1p(low_hz / 700), np.log1p(high_hz / 700), bands + 2))
+    return triangles(edges, rate, size, warp)
+
+
+def triangles(edges: np.ndarray, rate: int, size: int, warp: float) -> np.ndarray:
+    """Makes a filter from each three neighbouring `edges`, in Hz, over the bins of a transform of this size."""
     top = rate / 2
     knee = _WARP_KNEE * top / max(warp, 1.0)
     hertz = np.interp(np.fft.rfftfreq(size, 1 / rate), [0, knee, top], [0, knee * warp, top])[:, None]

@@ -25,22 +25,33 @@ def loud_mean(values: np.ndarray, level_db: np.ndarray) -> np.ndarray:
     return weights @ values / weights.sum()
 
 
-def running_normalised(energies: np.ndarray, hop_seconds: float) -> np.ndarray:
-    """Turns [T, B] band energies to [T, B, 2] logs that depend on the past alone, for live use.
+class RunningNormaliser:
+    """Turns band energies [T, B] into logs [T, B, 2] that depend on the past alone, over any number of calls.
 
     One plane is relative to the recent peak level and keeps the spectral shape. The other is
     relative to each band's recent mean and so loses the microphone's colour.
     """
-    seconds = np.arange(len(energies)) * hop_seconds
-    fall = seconds * (_PEAK_FALL_DB_PER_SECOND * DECIBEL)
-    level = np.log(energies.mean(axis=1) + TINY_ENERGY)
-    peak = (np.maximum.accumulate(level + fall) - fall).astype(np.float32)[:, None]
-    floored = energies + np.exp(peak - np.float32(_RUNNING_RANGE_DB * DECIBEL))
-    logs = np.log(floored)
-    # Averaging amplitudes rather than logs lets speech outweigh any silence before it.
-    growth = np.exp(seconds / _MEAN_SECONDS)[:, None]
-    mean = (np.cumsum(np.sqrt(floored) * growth, axis=0) / np.cumsum(growth, axis=0)).astype(np.float32)
-    planes = np.empty((*logs.shape, 2), np.float32)
-    planes[..., 0] = (logs - peak + 5) / 4  # both planes come out near zero mean and unit spread
-    planes[..., 1] = (logs - 2 * np.log(mean) + 2) / 3
-    return planes
+
+    def __init__(self, hop_seconds: float) -> None:
+        self._hop_seconds = hop_seconds
+        self._peak = -np.inf
+        self._amplitudes: np.ndarray | float = 0.0  # each band's fading sum, and the sum of its weights
+        self._weight = 0.0
+
+    def __call__(self, energies: np.ndarray) -> np.ndarray:
+        seconds = np.arange(1, len(energies) + 1) * self._hop_seconds
+        fall = seconds * (_PEAK_FALL_DB_PER_SECOND * DECIBEL)
+        level = np.log(energies.mean(axis=1) + TINY_ENERGY)
+        peaks = np.maximum.accumulate(np.maximum(level + fall, self._peak)) - fall
+        peak = peaks.astype(np.float32)[:, None]
+        floored = energies + np.exp(peak - np.float32(_RUNNING_RANGE_DB * DECIBEL))
+        logs = np.log(floored)
+        # Averaging amplitudes rather than logs lets speech outweigh any silence before it.
+        growth = np.exp(seconds / _MEAN_SECONDS)[:, None]
+        amplitudes = np.cumsum(np.sqrt(floored) * growth, axis=0) + self._amplitudes
+        weights = np.cumsum(growth, axis=0) + self._weight
+        self._peak, self._amplitudes, self._weight = peaks[-1], amplitudes[-1] / growth[-1], weights[-1] / growth[-1]
+        planes = np.empty((*logs.shape, 2), np.float32)
+        planes[..., 0] = (logs - peak + 5) / 4  # both planes come out near zero mean and unit spread
+        planes[..., 1] = (logs - 2 * np.log((amplitudes / weights).astype(np.float32)) + 2) / 3
+        return planes

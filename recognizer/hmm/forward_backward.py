@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.common.kernel import helper, kernel
+from recognizer.common.kernel import expect_work, helper, kernel
 from recognizer.hmm.graph import Graph, log_add, state_shifts
 from recognizer.hmm.viterbi import StatePath
 from recognizer.hmm.word_models import Bank
@@ -36,7 +36,9 @@ def forward_backward(
     A `beam` drops states that far behind the frame's best. It suits a loop, where any path can finish.
     """
     posteriors = _nothing_counted(scores, bank, len(bounds) - 1)
-    _run_all(scores, bounds, bank, graph, *state_shifts(graph, bank.first_state), beam, posteriors)
+    shifts, size = state_shifts(graph, bank.first_state)
+    expect_work(4 * len(scores) * size)
+    _run_all(scores, bounds, bank, graph, shifts, size, beam, posteriors)
     return posteriors
 
 

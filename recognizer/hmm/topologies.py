@@ -8,13 +8,13 @@ _STAY = 0.6
 _SKIP = 0.1  # relative to a single step
 
 
-def left_right(name: str, columns: np.ndarray, skips: bool = False) -> Unit:
+def left_right(name: str, columns: np.ndarray, skips: bool = False, stay: float = _STAY) -> Unit:
     """Makes a left-right unit. Each state leads to the next one, and with `skips` to the one after that too."""
     count = len(columns)
     moves = np.eye(count, count + 1, 1)
     if skips:
         moves[:, :count] += _SKIP * np.eye(count, count, 2)
-    return _unit(name, columns, np.eye(count)[0], moves)
+    return _unit(name, columns, np.eye(count)[0], moves, stay)
 
 
 def ergodic(name: str, columns: np.ndarray) -> Unit:
@@ -35,6 +35,6 @@ def parallel_paths(name: str, columns: np.ndarray, path_length: int = 3) -> Unit
 TOPOLOGIES = {"left-right": left_right, "ergodic": ergodic, "parallel": parallel_paths}
 
 
-def _unit(name: str, columns: np.ndarray, entry: np.ndarray, moves: np.ndarray) -> Unit:
-    transitions = (1 - _STAY) * moves / moves.sum(axis=1, keepdims=True) + _STAY * np.eye(*moves.shape)
+def _unit(name: str, columns: np.ndarray, entry: np.ndarray, moves: np.ndarray, stay: float = _STAY) -> Unit:
+    transitions = (1 - stay) * moves / moves.sum(axis=1, keepdims=True) + stay * np.eye(*moves.shape)
     return Unit(name, np.asarray(columns, np.int64), entry / entry.sum(), transitions)

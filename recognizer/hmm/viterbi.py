@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.common.kernel import helper, kernel
+from recognizer.common.kernel import expect_work, helper, kernel
 from recognizer.hmm.graph import Graph, state_shifts
 from recognizer.hmm.word_models import Bank
 
@@ -80,6 +80,7 @@ def clear(bank: Bank, model: int, before: Tokens, after: Tokens, shift: int) -> 
 def viterbi(scores: np.ndarray, bank: Bank, graph: Graph) -> StatePath:
     """Finds the best path through the graph for emission scores [T, columns]."""
     shifts, size = state_shifts(graph, bank.first_state)
+    expect_work(len(scores) * size)
     score, copies, entered = _best_path(scores, bank, graph, shifts, size)
     arcs = np.searchsorted(shifts + bank.first_state[graph.model], copies, side="right") - 1
     return StatePath(score, copies - shifts[arcs], graph.model[arcs], entered)

@@ -24,6 +24,7 @@ class WordModel:
     units: tuple[int, ...]
     mean_frames: float = 0.0
     deviation_frames: float = 0.0  # zero where the duration isn't modelled
+    penalty: float = 0.0  # beyond that of every word, for one that is seldom said
 
 
 class Bank(NamedTuple):

@@ -9,27 +9,29 @@ from recognizer.common.errors import RecognizerError, UsageError, warn
 from recognizer.common.text import normalise_word, read_text
 from recognizer.language.digits import spoken_forms
 from recognizer.language.grammar import Arc, Grammar
+from recognizer.language.numbers import GROUP_WORDS
 
 _LARGEST_BYTES = 32 << 20
 _MOST_BIGRAM_WORDS = 500
 _NEVER = -99.0  # the format's log of zero
 
-_Grams = dict[tuple[str, ...], tuple[float, float]]  # log10 probability and back-off weight
+Grams = dict[tuple[str, ...], tuple[float, float]]  # log10 probability and back-off weight
 
 
-def read_arpa(path: Path, vocabulary: Sequence[str], weight: float) -> Grammar:
-    """Reads a language model.
+def arpa_words(grams: Grams) -> list[str]:
+    """Lists the model's words, without the marks for sentence ends, unknown words and noises."""
+    return [gram[0] for gram in grams if len(gram) == 1 and re.fullmatch(r"\w[\w'.-]*|'\w+", gram[0])]
 
-    `weight` multiplies the log probabilities. Words that the acoustic model lacks are left out.
-    """
+
+def compile_arpa(grams: Grams, path: Path, vocabulary: Sequence[str], weight: float) -> Grammar:
+    """Makes a grammar. `weight` multiplies the log probabilities, and words outside the vocabulary are left out."""
     if not isinstance(weight, int | float) or not 0 <= weight <= 1000:
         raise UsageError(f"The language model's weight must be from 0 to 1000, not {weight!r}.")
-    grams = _read_grams(path)
     known = set(vocabulary)
     entries = [(gram[0], word) for gram in grams if len(gram) == 1 for word in spoken_forms(gram[0]) if word in known]
     if not entries:
         raise RecognizerError(f"{path}: has none of the model's words. Give a language model for this vocabulary.")
-    if absent := sorted(known - {word for _, word in entries}):
+    if absent := sorted(known - {word for _, word in entries} - set(GROUP_WORDS)):
         warn(f"{path}: lacks {', '.join(absent[:10])}, which therefore won't be heard.")
     grams.setdefault(("</s>",), (0.0, 0.0))
     scale = weight * math.log(10)
@@ -62,13 +64,13 @@ def read_arpa(path: Path, vocabulary: Sequence[str], weight: float) -> Grammar:
     return Grammar(2 * len(entries) + 1, tuple(arcs), finals)
 
 
-def _read_grams(path: Path) -> _Grams:
+def read_grams(path: Path) -> Grams:
     lines = [line.strip() for line in read_text(path, _LARGEST_BYTES).split("\n")]
     if "\\data\\" not in lines:
         raise RecognizerError(f"{path}: not an ARPA language model: it has no \\data\\ line. Convert it to ARPA text.")
     if "\\end\\" not in lines:
         raise RecognizerError(f"{path}: ends before its \\end\\ line, so it is cut off. Copy it again.")
-    grams: _Grams = {}
+    grams: Grams = {}
     order, start = 0, lines.index("\\data\\")
     for number, line in enumerate(lines[start : lines.index("\\end\\")], start + 1):
         if heading := re.fullmatch(r"\\(\d{1,3})-grams:", line):

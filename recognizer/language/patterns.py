@@ -1,25 +1,44 @@
-"""The shapes of numbers: layouts such as (###) ###-####, and check digits."""
+"""The shapes of numbers: layouts such as 1-800-###-####, and check digits."""
 
+import itertools
+import re
 from typing import NamedTuple
 
 from recognizer.common.errors import UsageError
 
+_MOST_TYPED_RUNS = 6
+
 
 class Pattern(NamedTuple):
+    """Each # is a digit. Each run of typed digits is listened for too, and may be left unsaid."""
+
     layout: str
 
     @property
-    def length(self) -> int:
-        return self.layout.count("#")
+    def templates(self) -> list[str]:
+        """The ways to say it, as typed digits and #s."""
+        runs = [(run,) if run[0] == "#" else (run, "") for run in re.findall(r"#+|[0-9]+", self.layout)]
+        return list(dict.fromkeys(map("".join, itertools.product(*runs))))
 
-    def format(self, digits: str) -> str:
-        remaining = iter(digits)
+    def format(self, template: str, digits: str) -> str:
+        """Lays out the digits that fit one of the templates."""
+        remaining = (digit for mark, digit in zip(template, digits, strict=True) if mark == "#")
         return "".join(next(remaining) if character == "#" else character for character in self.layout)
+
+
+def fits_template(template: str, digits: str) -> bool:
+    return len(template) == len(digits) and all(
+        mark in ("#", digit) for mark, digit in zip(template, digits, strict=True)
+    )
 
 
 def parse_pattern(layout: str) -> Pattern:
     if not isinstance(layout, str) or "#" not in layout:
         raise UsageError(f'The pattern {layout!r} has no digit in it. Write a # for each, in quotes: "###-####".')
+    if len(re.findall(r"[0-9]+", layout)) > _MOST_TYPED_RUNS:
+        raise UsageError(
+            f"The pattern {layout[:40]!r} has over {_MOST_TYPED_RUNS} runs of typed digits. Use a grammar."
+        )
     return Pattern(layout)
 
 

@@ -22,7 +22,7 @@ def restricted(grammar: Grammar, words: Collection[str], lengths: Collection[int
 
 def _with_lengths(grammar: Grammar, lengths: Collection[int], name: str) -> Grammar:
     """Computes the product with a counter: a node for each pair of old node and words said that can occur."""
-    leaving = grammar.arcs_by_source()
+    leaving = grammar.arcs_by_source
     pairs, numbers, arcs, longest = [(0, 0)], {(0, 0): 0}, [], max(lengths)
     for source, (node, said) in enumerate(pairs):
         for arc in leaving[node]:

@@ -11,6 +11,7 @@ from recognizer.language.digits import DIGIT_OF, spoken_forms
 _NOT_SPEECH = re.compile(
     r"</?s>|<(?:sil|unk|noise|silence|filler)>|\[(?:noise|silence|laughter)\]|\+\+\w+\+\+", re.IGNORECASE
 )
+_IN_A_NUMBER = re.compile(r"o|[\do-]*\d[\do-]*")
 _SEPARATORS = re.compile(r"[\s\0,;、，。]+")
 
 Transcript = tuple[tuple[str, ...], ...]  # for each word said, the words that it may be
@@ -49,7 +50,19 @@ def tokenise(transcript: str) -> tuple[str, ...]:
                 tokens += [str(unicodedata.decimal(digit)) for digit in part] if part.isdecimal() else [part]
         else:
             tokens.append(chunk.strip("".join(filter(_is_punctuation, chunk))))
-    return tuple(tokens)
+    if (
+        len(tokens) > 1
+        and set(tokens) != {"o"}
+        and all(_IN_A_NUMBER.fullmatch(token) or token in DIGIT_OF for token in tokens)
+    ):
+        return _with_oh(tokens)
+    return _with_oh(tokens) if len(tokens) == 1 and re.fullmatch(r"\d+(o\d*)+|o\d[\do]+", tokens[0]) else tuple(tokens)
+
+
+def _with_oh(tokens: Sequence[str]) -> tuple[str, ...]:
+    """Reads a letter o among digits as "oh"."""
+    parts = (part for token in tokens for part in ([token] if token in DIGIT_OF else token.replace("-", "")))
+    return tuple("oh" if part == "o" else part for part in parts)
 
 
 def label_words(label: str) -> tuple[str, ...]:

@@ -28,11 +28,14 @@ from recognizer.features.front_end import Embedding, FrontEnd
 from recognizer.features.network import Layer, Network
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import WordModel, WordModels
+from recognizer.language.letter_to_sound import LetterToSound
+from recognizer.model.phone_set import PhoneSet
+from recognizer.model.scoring import Companion
 from recognizer.search.confidence import Calibration, Logistic
 from recognizer.search.weights import SearchWeights
 
-FORMAT_VERSION = 1
-LARGEST_BYTES = 1 << 30
+FORMAT_VERSION = 2  # adds classes and fields to 1, whose files load as they are
+_LARGEST_BYTES = 1 << 30
 _KEY = "recognizer"
 
 # These names and the classes' field names are the format. A new field needs a default.
@@ -40,16 +43,19 @@ _CLASSES: dict[str, type] = {
     "analysis": Analysis,
     "autoregressive": Autoregressive,
     "calibration": Calibration,
+    "companion": Companion,
     "decoding": SearchWeights,
     "discrete": Discrete,
     "embedding": Embedding,
     "front-end": FrontEnd,
     "gaussian": GaussianMixtures,
     "layer": Layer,
+    "letter-to-sound": LetterToSound,
     "logistic": Logistic,
     "network": Network,
     "neural": Neural,
     "phone-evidence": PhoneEvidence,
+    "phone-set": PhoneSet,
     "templates": Templates,
     "tied": TiedMixtures,
     "unit": Unit,
@@ -105,7 +111,7 @@ def is_model_file(path: Path) -> bool:
 
 def _read(path: Path) -> tuple[bytes, Any]:
     try:
-        if not is_model_file(path) or path.stat().st_size > LARGEST_BYTES:
+        if not is_model_file(path) or path.stat().st_size > _LARGEST_BYTES:
             raise RecognizerError(f"{path}: not a recognizer model. Give a file that `recognizer train` wrote.")
         data = path.read_bytes()
     except OSError as error:

@@ -2,23 +2,30 @@
 
 import functools
 import os
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from recognizer.common.errors import RecognizerError
+from recognizer.common.errors import RecognizerError, UsageError, warn
 from recognizer.common.files import write_atomically
 from recognizer.emissions.protocol import Emission
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.durations import LONGEST
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModels
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.pronunciations import Pronouncer
 from recognizer.model import file as model_file
+from recognizer.model.phone_set import CONTEXTS, PhoneSet
+from recognizer.model.scoring import Companion, LiveScorer
 from recognizer.search.confidence import Calibration
 from recognizer.search.weights import SearchWeights
 
 DEFAULT_MODEL = "digits"
+MOST_WORDS = 5000
+_MOST_GUESSES_SHOWN = 8
 _SUFFIX = ".model"
 
 
@@ -31,6 +38,8 @@ class Model:
     calibration: Calibration = field(default_factory=Calibration)
     recipe: dict[str, Any] = field(default_factory=dict)
     notes: dict[str, Any] = field(default_factory=dict)  # what it was trained on, and how that went
+    phone_set: PhoneSet | None = None  # where it can make any typed word from phones
+    companion: Companion | None = None
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.words)} words>"
@@ -39,6 +48,35 @@ class Model:
     def words(self) -> tuple[str, ...]:
         """The vocabulary."""
         return self.hmms.words
+
+    def scores(self, samples: np.ndarray) -> np.ndarray:
+        """Turns samples at the model's rate into emission scores [T, columns]."""
+        features = self.front_end.features(samples)
+        if not len(features):
+            return np.zeros((0, self.hmms.column_count), np.float32)
+        scores = self.emission.scores(features)
+        return scores if self.companion is None else self.companion.blended(scores, samples)
+
+    def live_scorer(self) -> LiveScorer:
+        source = self.companion or self
+        return LiveScorer(source.front_end, source.emission, self.hmms.column_count)
+
+    def with_words(self, words: Iterable[str], lexicon: Lexicon | None = None) -> "Model":
+        """Adds any of these words or phrases that it lacks, if it has a phone set. A guess draws a warning."""
+        if self.phone_set is None:
+            return self
+        own, pronounce = self.hmms, Pronouncer(self.phone_set.rules, lexicon)
+        added = [word for word in dict.fromkeys(words) if word not in own.by_word or word in (lexicon or ())]
+        if len(added) > MOST_WORDS:
+            raise UsageError(f"There are {len(added)} words, and the limit is {MOST_WORDS}. Use fewer.")
+        hmms = self.phone_set.with_words(own, added, pronounce)
+        if guesses := [f"'{word}' as {' '.join(ways[0])}" for word, ways in pronounce.guessed.items()]:
+            more = f", and {len(guesses) - _MOST_GUESSES_SHOWN} more" * (len(guesses) > _MOST_GUESSES_SHOWN)
+            warn(
+                f"Not in the dictionary, so guessed: {', '.join(guesses[:_MOST_GUESSES_SHOWN])}{more}. "
+                "If that is wrong, give the phones in --lexicon."
+            )
+        return replace(self, hmms=hmms)
 
     def summary(self) -> dict[str, Any]:
         analysis = self.front_end.analysis
@@ -50,6 +88,7 @@ class Model:
             "word_models": len(self.hmms.models),
             "states": self.hmms.column_count,
             "filler": FILLER in self.hmms.by_word,
+            "typed_words": self.phone_set is not None,
             **self.notes,
             "recipe": self.recipe,
         }
@@ -80,16 +119,29 @@ def load_model(name: str | os.PathLike[str] = DEFAULT_MODEL) -> Model:
         raise model_file.too_new(path, f"the part {min(unknown)!r}")
     try:
         model = Model(**parts)
+        _check_encoder(model, path)
         _check_consistency(model)
     except (TypeError, ValueError, AttributeError, IndexError) as error:
         raise model_file.damaged(path, error) from error
     return model
 
 
+def _check_encoder(model: Model, path: Path) -> None:
+    if checksum := model.front_end.encoder_checksum:
+        from recognizer.features.whisper.weights import CHECKSUM
+
+        if checksum != CHECKSUM:
+            raise model_file.too_new(path, f"another pretrained encoder, with the checksum {checksum[:12]}")
+
+
 def _check_consistency(model: Model) -> None:
     """Checks a loaded model. Compiled kernels don't check their indices, so the parts must be known to fit together."""
     silence = np.zeros(model.front_end.rate // 5, np.float32)
-    columns = model.emission.scores(model.front_end.features(silence)).shape[1]
+    columns = model.scores(silence).shape[1]
+    if model.phone_set is not None:
+        table = model.phone_set.columns
+        if table.shape != CONTEXTS or not 0 <= table.min() <= table.max() < columns:
+            raise ValueError("its phone set doesn't fit the rest")
     for unit in model.hmms.units:
         size = len(unit)
         fits = unit.entry.shape == (size,) and unit.transitions.shape == (size, size + 1)

@@ -1,6 +1,8 @@
 """Results in other tools' formats: NIST's ctm and trn, and Praat's TextGrid."""
 
+import itertools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
@@ -10,17 +12,25 @@ from recognizer.recognition.result import Result
 Stretch = tuple[float, float, str]
 
 
-def utterance_ids(names: Sequence[str]) -> list[str]:
+def utterance_ids(names: Sequence[str], strict: bool = False) -> list[str]:
     """Makes file names without their extensions, made safe for sclite, with folders added where two would clash."""
     paths = [PurePath("stdin" if name == "-" else name) for name in names]
     stems = Counter(path.stem.lower() for path in paths)
-    ids, used = [], Counter[str]()
+    ids, used = [], set()
     for path in paths:
         name = path.stem if stems[path.stem.lower()] == 1 else f"{path.parent.name}-{path.stem}"
         safe = re.sub(r"[^\w.-]+", "_", name).lstrip("-.") or "_"
-        used[safe.lower()] += 1
-        ids.append(safe if used[safe.lower()] == 1 else f"{safe}-{used[safe.lower()]}")
+        safe = _in_ascii(safe) if strict else safe
+        numbered = (f"{safe}-{number}" if number > 1 else safe for number in itertools.count(1))
+        ids.append(next(candidate for candidate in numbered if candidate.lower() not in used))
+        used.add(ids[-1].lower())
     return ids
+
+
+def _in_ascii(name: str) -> str:
+    """Keeps to the letters, digits, hyphens and underscores that NIST's validator takes in a ctm file."""
+    plain = (each for each in unicodedata.normalize("NFKD", name.replace(".", "_")) if not unicodedata.combining(each))
+    return "".join(each if each.isascii() else f"u{ord(each):04x}" for each in plain)
 
 
 def ctm_lines(utterance_id: str, result: Result, channel: int = 1) -> list[str]:

@@ -7,12 +7,13 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from recognizer.audio.files.reading import open_audio
 from recognizer.audio.files.writing import wav_bytes
 from recognizer.common.errors import RecognizerError
-from recognizer.common.files import write_atomically
+from recognizer.common.files import relative_name, write_atomically
+from recognizer.corpus.loading import open_utterance
 from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.report import Report
+from recognizer.language.numbers import digit_string
 from recognizer.output.tables import NOTHING, report_tables, summary_lines
 
 _MOST_WRONG = 500
@@ -21,7 +22,8 @@ _PLAYED_SECONDS, _PLAYED_RATE = 20.0, 8000
 _MOST_MATRIX_WORDS = 30
 
 
-def write_page(report: Report, title: str, path: Path) -> None:
+def write_page(report: Report, title: str, corpus_folder: Path, path: Path) -> None:
+    """Writes the page. It may be passed around, so it names files only as seen from the corpus's folder."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -38,6 +40,10 @@ def write_page(report: Report, title: str, path: Path) -> None:
         matrix_words=_matrix_words(report),
         pair_counts=report.pair_counts(),
         nothing=NOTHING,
+        name_of=lambda utterance: (
+            _short_name(utterance.path, corpus_folder) + utterance.name.removeprefix(str(utterance.path))
+        ),
+        failures=[_with_short_name(failure, corpus_folder) for failure in report.failures],
         wrong_count=len(wrong),
         wrong=[
             (outcome, _playable(outcome.utterance) if place < _MOST_PLAYABLE else None)
@@ -53,12 +59,29 @@ def _matrix_words(report: Report) -> list[str | None]:
     for (said, heard), count in report.pair_counts().items():
         for word in filter(None, (said, heard)):
             errors[word] += count * (said != heard)
-    return [*sorted(word for word, _ in errors.most_common(_MOST_MATRIX_WORDS)), None]
+    return [*sorted((word for word, _ in errors.most_common(_MOST_MATRIX_WORDS)), key=_numbers_first), None]
+
+
+def _numbers_first(word: str) -> tuple[float, str]:
+    return float(digit_string([word]) or (word if word.isdecimal() else "inf")), word
+
+
+def _short_name(path: Path, folder: Path) -> str:
+    """Names a file below the folder or one of its neighbours, and any other by its own folder alone."""
+    relative = relative_name(path, folder)
+    return (
+        f"{path.parent.name}/{path.name}" if relative.startswith("../..") or Path(relative).is_absolute() else relative
+    )
+
+
+def _with_short_name(failure: str, folder: Path) -> str:
+    name, colon, cause = failure.partition(": ")
+    return _short_name(Path(name), folder) + colon + cause if colon else failure
 
 
 def _playable(utterance: Utterance) -> str | None:
     try:
-        with open_audio(utterance.path, offset=utterance.offset) as audio:
+        with open_utterance(utterance) as audio:
             samples = np.concatenate(
                 list(audio.blocks(_PLAYED_RATE, min(utterance.duration or np.inf, _PLAYED_SECONDS)))
             )

@@ -43,6 +43,11 @@ def report_tables(report: Report, most_speakers: int | None = None) -> list[Tabl
             string_interval,
         ),
     ]
+    if (digits := report.digit_counts).words:
+        rates += [
+            ("Digits", percent(digits.word_error_rate), f"{digits.errors} of {digits.words}", ""),
+            ("Numbers", percent(digits.string_error_rate), f"{digits.wrong_utterances} of {digits.utterances}", ""),
+        ]
     speakers = sorted(report.by_speaker().items(), key=lambda entry: (-entry[1].errors, entry[0]))
     shown = speakers[:most_speakers]
     which = "" if len(shown) == len(speakers) else f" (the {len(shown)} of {len(speakers)} with most errors)"

@@ -23,20 +23,28 @@ def _option(default: Any, description: str, **command_line: Any) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class Options:
     length: Length | None = _option(
-        None, "Words per utterance; 1 is isolated words. Any by default.", metavar="N|MIN-MAX"
+        None, "Digits in a number, or words in anything else. Any by default.", metavar="N|MIN-MAX"
     )
-    words: Sequence[str] | str | None = _option(None, "Only these words of the model.", metavar="A,B,C")
+    words: Sequence[str] | str | None = _option(
+        None, "Only these words or phrases. Any English ones will do.", metavar="A,B,C"
+    )
     pattern: Sequence[str] | str | None = _option(
         None, 'A layout such as "###-####". Repeat for alternatives.', metavar="TEXT", multiple=True
     )
     check: str | None = _option(None, "Only a string that passes this check.", choices=tuple(CHECKS))
     grammar: FilePath | None = _option(None, "A grammar in JSGF.", metavar="FILE")
+    grammar_text: str | None = None  # the same as text, for programs; it can import nothing
     lm: FilePath | None = _option(None, "A unigram or bigram language model in ARPA format.", metavar="FILE")
     lm_weight: float = _option(1.0, "How much the language model counts.", show_default=True)
+    lexicon: FilePath | None = _option(None, "How to say typed words, as in: zigbee Z IH G B IY", metavar="FILE")
     reject: bool = _option(True, "Always choose among the words, even for noise.")
     min_confidence: float = _option(0.0, "Withhold results less likely than this, from 0 to 1.", metavar="P")
     decoder: str | None = _option(None, "Chosen for you by default.", choices=DECODERS)
     nbest: int = _option(1, "Give up to N strings: the best and its alternatives.", metavar="N")
+
+    @property
+    def has_grammar(self) -> bool:
+        return bool(self.grammar) or self.grammar_text is not None
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -47,9 +55,11 @@ class Options:
             raise UsageError(f"nbest must be from 1 to {MOST_ALTERNATIVES}.")
         if not isinstance(self.min_confidence, int | float) or not 0 <= self.min_confidence <= 1:
             raise UsageError("min-confidence must be from 0 to 1.")
-        if self.grammar and self.lm:
+        if self.grammar_text is not None and (self.grammar or not isinstance(self.grammar_text, str)):
+            raise UsageError("Give a grammar as a file or as a string of text, not both.")
+        if self.has_grammar and self.lm:
             raise UsageError("Give a grammar or a language model, not both.")
-        if self.pattern and (self.grammar or self.lm):
+        if self.pattern and (self.has_grammar or self.lm):
             raise UsageError("A pattern is a grammar itself: give it without a grammar or language model.")
-        if (self.grammar or self.lm) and self.decoder == LEVEL_BUILDING:
+        if (self.has_grammar or self.lm) and self.decoder == LEVEL_BUILDING:
             raise UsageError("Grammars and language models need the token-passing decoder.")

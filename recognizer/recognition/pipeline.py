@@ -1,126 +1,102 @@
 """One finished utterance, from samples to a result: the road in docs/how-it-works.md."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from recognizer.audio.endpointing import frame_levels, speech_span
+from recognizer.audio.endpointing import speech_span
+from recognizer.common.code_pages import expecting
+from recognizer.common.errors import UsageError
 from recognizer.common.kernel import prefer_compiled
 from recognizer.hmm.word_models import FILLER, SILENCE
-from recognizer.language.digits import digit_string
-from recognizer.language.patterns import CHECKS
-from recognizer.model.model import Model
-from recognizer.recognition.options import LEVEL_BUILDING, TOKEN_PASSING, Options
+from recognizer.language.constraints import LOW_CONFIDENCE
+from recognizer.language.numbers import digit_string
+from recognizer.model.model import Model, as_model
+from recognizer.recognition.background import faint_frames
+from recognizer.recognition.choosing import Candidate, Choice, Refusal, checked, fitting, weighed_against
+from recognizer.recognition.options import LEVEL_BUILDING, TOKEN_PASSING, FilePath, Options
 from recognizer.recognition.result import Alternative, Result, Word
 from recognizer.recognition.task import make_task
-from recognizer.search.confidence import UNSEEN, Ranking, ranked, relative_weights
+from recognizer.recognition.vocabulary import Sources, model_for
+from recognizer.search.confidence import MARGIN, UNSEEN, StringEvidence, gather_evidence
 from recognizer.search.dtw import TemplateMatching
 from recognizer.search.lattice_search import MOST_CANDIDATES
 from recognizer.search.level_building import LevelBuilding
-from recognizer.search.protocol import Hypothesis, Search
+from recognizer.search.protocol import Hypothesis, Search, SearchSpace
 from recognizer.search.token_passing import TokenPassing
 
 _RIVALS = 6  # enough for the postprocessor and for confidence
+_RIVALS_OF_A_MISFIT = 24  # among which a number that was said in groups may fit
 _CHECKED_STRINGS = 100
-_UNLISTED_SHARE = 0.02  # the chance, against all listed strings, that the number said passes the check by none of them
-_LEAST_CHECKED_POSTERIOR = 0.6
 _KEPT_SILENCE_SECONDS = 0.3
+_PLACES = 4  # of a confidence. Further ones depend on how many frames a network was given at a time
 _SEARCHES: dict[str, type[Search]] = {LEVEL_BUILDING: LevelBuilding, TOKEN_PASSING: TokenPassing}
 
 
-class RankedUtterance(NamedTuple):
-    ranking: Ranking
-    scores: np.ndarray
-    start: float  # seconds from the first sample to the first frame
-
-
 class Pipeline:
-    """Features, emission scores, search, confidence. It holds no state between calls, so threads may share it."""
+    """Features, emission scores, search, choice, confidence. It holds no state, so threads may share it."""
 
-    def __init__(self, model: Model, options: Options) -> None:
-        self.model, self.options = model, options
-        weights, hmms = model.decoding, model.hmms
-        # A grammar's weights then count as much as the acoustic evidence really does.
-        self.task = make_task(model.words, options, grammar_scale=1 / weights.posterior_scale)
-        if options.check:
-            weights = replace(weights, candidates=MOST_CANDIDATES)
-        method = options.decoder or (TOKEN_PASSING if self.task.space.grammar else LEVEL_BUILDING)
-        kind = TemplateMatching if model.emission.is_templates else _SEARCHES[method]
-        self.search: Search = kind(hmms, weights, self.task.space)
-        self._filler_columns = (
-            sorted({*hmms.columns_of(FILLER)} - {*hmms.columns_of(SILENCE)}) if FILLER in hmms.by_word else []
+    def __init__(self, model: Model | FilePath | None, options: Options) -> None:
+        given = None if model is None else as_model(model)
+        with expecting(given.words if given else ()):
+            sources = Sources(options)
+        self.model, self.options = model_for(given, options, sources), options
+        self.task = make_task(self.model, options, sources)
+        hmms, constrained = self.model.hmms, self.task.constrained
+        # A template is one word, whatever was said, so there is nothing to weigh a length against.
+        self._is_forced = self.model.emission.is_templates or not options.reject
+        if self.model.emission.is_templates and options.check:
+            raise UsageError("A template model hears one word at a time, so it has no number to check. Train HMMs.")
+        self._free = self._search(self.task.free)
+        self._constrained = self._search(constrained) if constrained else None
+        filler = {*hmms.columns_of(FILLER)} - {*hmms.columns_of(SILENCE)} if FILLER in hmms.by_word else ()
+        self._filler_columns = np.array(sorted(filler), np.intp)
+
+    def _search(self, space: SearchSpace) -> Search:
+        method = self.options.decoder or LEVEL_BUILDING
+        kind = _SEARCHES[TOKEN_PASSING if space.grammar and method == LEVEL_BUILDING else method]
+        weights = (
+            replace(self.model.decoding, candidates=MOST_CANDIDATES) if self.options.check else self.model.decoding
         )
+        return (TemplateMatching if self.model.emission.is_templates else kind)(self.model.hmms, weights, space)
+
+    @cached_property
+    def live_search(self) -> TokenPassing | None:
+        """The search that follows an utterance as it is spoken. Templates have none."""
+        if self.model.emission.is_templates:
+            return None
+        return TokenPassing(self.model.hmms, self.model.decoding, replace(self.task.free, grammar=self.task.grammar))
 
     @property
     def is_constrained(self) -> bool:
-        return bool(self.task.space.lengths or self.task.space.grammar or self.options.check)
-
-    def recognize(self, samples: np.ndarray, offset: float = 0.0) -> Result:
-        """Recognizes one utterance, whose `samples` are at the model's rate and begin `offset` seconds in."""
-        if (utterance := self.rank(samples)) is None:
-            return Result(confidence=1.0)
-        ranking, options = utterance.ranking, self.options
-        if options.check and (heard := ranking.hypotheses[0].words):
-            if (passing := self._passing(ranking, utterance.scores)) is None:
-                return Result(rejected=f"heard {digit_string(heard)}, which fails the {options.check} check")
-            ranking = passing
-        result = self._result(ranking, offset + utterance.start)
-        if len(result.alternatives) < options.nbest - 1 and not options.check:
-            result = self._with_far_alternatives(result, utterance.scores)
-        if result.words and result.confidence < options.min_confidence:
-            withheld = Alternative(result.text, result.digits, result.confidence)
-            reason = f"heard {result.digits or result.text}, but with confidence {result.confidence:.2f}"
-            return Result(alternatives=(withheld, *result.alternatives), rejected=reason)
-        return result
-
-    def rank(self, samples: np.ndarray) -> RankedUtterance | None:
-        """Finds the best string and its near rivals, or None where the frames are too few for any string."""
-        first, end = self._audible_span(samples)
-        scores = self.scores(samples[first:end])
-        ranking = self._ranking(scores)
-        if ranking and self._mute_background(ranking.hypotheses[0], samples[first:end], scores):
-            ranking = self._ranking(scores)
-        return ranking and RankedUtterance(ranking, scores, first / self.model.front_end.rate)
+        options = self.options
+        return bool(options.length or options.pattern or options.check or self.task.grammar)
 
     def warm_up(self) -> None:
         """Compiles the kernels now, so that no later result has to wait for that."""
         prefer_compiled()
-        self.search.warm_up()
+        self.model.scores(np.zeros(self.model.front_end.rate // 5, np.float32))
+        for search in filter(None, (self._free, self._constrained)):
+            search.warm_up()
 
-    def scores(self, samples: np.ndarray) -> np.ndarray:
-        """Gives the emission scores [T, columns], with the filler charged for each frame."""
-        features = self.model.front_end.features(samples)
-        if not len(features):
-            return np.zeros((0, self.model.hmms.column_count), np.float32)
-        scores = self.model.emission.scores(features)
-        scores[:, self._filler_columns] -= self.model.decoding.filler_frame_penalty
-        return scores
+    def recognize(self, samples: np.ndarray, offset: float = 0.0) -> Result:
+        """Recognizes one utterance, whose `samples` are at the model's rate and begin `offset` seconds in."""
+        scores, audible, start = self._scored(samples)
+        return self.result(scores, audible, offset + start)
 
-    def _ranking(self, scores: np.ndarray) -> Ranking | None:
-        count = _CHECKED_STRINGS if self.options.check else _RIVALS
-        hypotheses = self.search.best(scores, count, near_only=True) if len(scores) else []
-        if not hypotheses:
-            return None
-        return ranked(hypotheses, relative_weights(hypotheses, self.model.decoding.posterior_scale), scores)
+    def scored_choice(self, samples: np.ndarray) -> tuple[np.ndarray, Choice | Refusal]:
+        """Goes the same way as `recognize`, but stops before the confidence, for those who need the rivals."""
+        scores, audible, _ = self._scored(samples)
+        return scores, self.choose(scores, audible)
 
-    def _mute_background(self, best: Hypothesis, samples: np.ndarray, scores: np.ndarray) -> bool:
-        """Rules words out wherever one is far fainter than the rest, and says whether any was.
+    def _scored(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+        """Gives the penalised scores, the samples that they cover, and the second at which those begin."""
+        first, end = self.audible_span(samples)
+        scores = self.penalised(self.model.scores(samples[first:end]))
+        return scores, samples[first:end], first / self.model.front_end.rate
 
-        A network normalises by the past alone, so it hears a distant talker before the speaker as full speech.
-        """
-        model = self.model
-        if not model.decoding.background_db or len(best.words) < 2 or not self.options.reject or self.is_constrained:
-            return False
-        levels = frame_levels(samples, model.front_end.analysis.frame_step)
-        peaks = [levels[span.start : span.end].max() for span in best.spans]
-        least = sorted(peaks)[len(peaks) // 2] - model.decoding.background_db
-        faint = [span for span, peak in zip(best.spans, peaks, strict=True) if peak < least]
-        for span in faint:
-            scores[span.start : span.end, model.hmms.word_columns] -= model.decoding.beam
-        return bool(faint)
-
-    def _audible_span(self, samples: np.ndarray) -> tuple[int, int]:
+    def audible_span(self, samples: np.ndarray) -> tuple[int, int]:
         """Finds the samples worth searching.
 
         Templates need the word alone. HMMs model pauses, but padding with zeros is no sound at all.
@@ -136,50 +112,99 @@ class Pipeline:
         leading, trailing = (max(int(side.argmax()) - kept, 0) for side in (sounding, sounding[::-1]))
         return leading // step * step, len(samples) - trailing
 
-    def _passing(self, ranking: Ranking, scores: np.ndarray) -> Ranking | None:
-        """Finds the strings that pass the check, or None if the best of them isn't plausible.
+    def penalised(self, scores: np.ndarray) -> np.ndarray:
+        """Charges the filler for each frame, in place."""
+        scores[:, self._filler_columns] -= self.model.decoding.filler_frame_penalty
+        return scores
 
-        One string in ten passes by chance, so some correction always exists. It is taken only if it
-        outweighs both the other corrections and the chance that the right string isn't listed at all.
-        """
-        passes = CHECKS[self.options.check or ""]
-        listed = zip(ranking.hypotheses, ranking.weights, strict=True)
-        kept = [(hypothesis, weight) for hypothesis, weight in listed if passes(digit_string(hypothesis.words) or "")]
-        if not kept:
-            return None
-        hypotheses, weights = zip(*kept, strict=True)
-        unlisted = _UNLISTED_SHARE * sum(ranking.weights)
-        same = sum(weight for other, weight in kept if digit_string(other.words) == digit_string(hypotheses[0].words))
-        plausible = same >= _LEAST_CHECKED_POSTERIOR * (sum(weights) + unlisted)
-        return ranked(hypotheses, weights, scores, unlisted * (weights[0] < 1)) if plausible else None
-
-    def _result(self, ranking: Ranking, offset: float) -> Result:
-        calibration, seconds, best = (self.model.calibration, self.model.front_end.frame_seconds, ranking.hypotheses[0])
-        words = tuple(
-            Word(word, offset + span.start * seconds, offset + span.end * seconds, calibration.word(own))
-            for word, span, own in zip(best.words, best.spans, ranking.words, strict=True)
-        )
-        confidence = min([calibration.string(ranking.string), *(word.confidence for word in words)])
-        doubt = (1 - confidence) / (sum(ranking.weights[1:]) + UNSEEN)  # shared among the rivals by their weights
-        rivals = zip(ranking.hypotheses[1 : self.options.nbest], ranking.weights[1:], strict=False)
-        alternatives = tuple(_alternative(other, min(doubt * weight, confidence)) for other, weight in rivals)
-        result = Result(words, confidence, alternatives)
-        if layout := next((pattern for pattern in self.task.patterns if pattern.length == len(words)), None):
-            return replace(result, formatted=layout.format(result.digits or ""))
-        if self.task.space.grammar and words:
-            return replace(result, tags=self.task.space.grammar.tags_along(best.words))
+    def result(self, scores: np.ndarray, samples: np.ndarray, offset: float) -> Result:
+        """Turns an utterance's penalised scores into its result."""
+        choice = self.choose(scores, samples)
+        if isinstance(choice, Refusal):
+            heard = digit_string(choice.heard.words) if self.task.is_number else None
+            sentence = f"heard {heard or ' '.join(choice.heard.words)}, {choice.misfit.explanation}"
+            return Result(rejected=sentence, reason=choice.misfit.reason)
+        if not choice.candidates:  # the frames are too few for any string
+            return Result(confidence=1.0)
+        result = self._described(choice, scores, offset)
+        if result.words and result.confidence < self.options.min_confidence:
+            withheld = Alternative(result.text, result.digits, result.confidence)
+            sentence = f"heard {result.digits or result.text}, but with confidence {result.confidence:.2f}"
+            return Result(alternatives=(withheld, *result.alternatives), rejected=sentence, reason=LOW_CONFIDENCE)
         return result
 
-    def _with_far_alternatives(self, result: Result, scores: np.ndarray) -> Result:
-        """Adds unlikely alternatives.
+    def choose(self, scores: np.ndarray, samples: np.ndarray) -> Choice | Refusal:
+        """Searches without the constraint and, where that isn't enough, with it; then weighs the two."""
+        if not len(scores):
+            return Choice([])
+        task, weights, check = self.task, self.model.decoding, self.options.check
+        count = _CHECKED_STRINGS if check else _RIVALS
+        covers_all = task.constrained is not None and (task.grammar or task.constrained.words == task.free.words)
+        heard = [] if self._is_forced and covers_all else self._heard(scores, samples, count)
+        found = heard
+        if self._constrained is not None and (not heard or heard[0].words):
+            if not heard or task.grammar:  # a grammar's weights must count
+                found = self._within_constraint(scores, count, heard)
+            elif check or not any(task.constraint.readings(heard[0].words)):
+                found = [] if covers_all else self._free.best(scores, max(count, _RIVALS_OF_A_MISFIT), near_only=True)
+                found = [*found, *self._within_constraint(scores, count, heard)]
+        candidates = fitting(found, task.constraint, weights.posterior_scale)
+        choice = Choice(candidates) if self._is_forced else weighed_against(candidates, heard, task.constraint, weights)
+        if check and isinstance(choice, Choice) and candidates and candidates[0].hypothesis.words:
+            return checked(choice, task.constraint, check)
+        return choice
 
-        A second, wider search fills the list, so that asking for more never changes the best string.
-        """
-        listed = {result.text, *(other.text for other in result.alternatives)}
-        far = [_alternative(other, 0.0) for other in self.search.best(scores, self.options.nbest, near_only=False)]
-        alternatives = (*result.alternatives, *(other for other in far if other.text not in listed))
-        return replace(result, alternatives=alternatives[: self.options.nbest - 1])
+    def _heard(self, scores: np.ndarray, samples: np.ndarray, count: int) -> list[Hypothesis]:
+        """Finds the best strings with no constraint, after ruling words out wherever someone fainter spoke."""
+        heard, weights = self._free.best(scores, count, near_only=True), self.model.decoding
+        if weights.background_db and self.options.reject and heard and len(heard[0].words) > 1:
+            faint = faint_frames(heard[0], samples, self.model.front_end.analysis.frame_step, weights.background_db)
+            if len(frames := np.flatnonzero(faint[: len(scores)])):
+                scores[frames] = -weights.beam
+                scores[np.ix_(frames, self.model.hmms.columns_of(SILENCE))] = 0.0
+                heard = self._free.best(scores, count, near_only=True)
+        return heard
+
+    def _within_constraint(self, scores: np.ndarray, count: int, heard: list[Hypothesis]) -> list[Hypothesis]:
+        """Searches with the constraint, though no further behind what was heard than a result could be taken from."""
+        assert self._constrained is not None
+        weights = self.model.decoding
+        reach = (weights.mismatch_odds + MARGIN) / weights.posterior_scale
+        return self._constrained.best(
+            scores, count, near_only=True, least=-np.inf if self._is_forced or not heard else heard[0].score - reach
+        )
+
+    def _described(self, choice: Choice, scores: np.ndarray, offset: float) -> Result:
+        calibration, seconds = self.model.calibration, self.model.front_end.frame_seconds
+        (best, reading, _), *rivals = choice.candidates
+        evidence = evidence_for(choice, scores)
+        words = tuple(
+            Word(
+                word, offset + span.start * seconds, offset + span.end * seconds, round(calibration.word(own), _PLACES)
+            )
+            for word, span, own in zip(best.words, best.spans, evidence.words, strict=True)
+        )
+        confidence = min([round(calibration.string(evidence.string), _PLACES), *(word.confidence for word in words)])
+        doubt = (1 - confidence) / (sum(rival.weight for rival in rivals) + choice.unlisted + UNSEEN)
+        if len(rivals) < self.options.nbest - 1 and not self.options.check:
+            rivals += self.far_candidates(choice, scores, self.options.nbest)
+        alternatives = tuple(
+            Alternative(" ".join(hypothesis.words), own.digits, min(doubt * weight, confidence))
+            for hypothesis, own, weight in rivals[: self.options.nbest - 1]
+        )
+        return Result(
+            words, confidence, alternatives, reading.digits, reading.formatted, reading.tags, dict(reading.slots)
+        )
+
+    def far_candidates(self, choice: Choice, scores: np.ndarray, count: int) -> list[Candidate]:
+        """Finds further strings by a second, wider search, so that asking for more never changes the best one."""
+        search = self._constrained if self._constrained and self.is_constrained else self._free
+        listed = {candidate.meaning for candidate in choice.candidates}
+        far = fitting(search.best(scores, 2 * count, near_only=False), self.task.constraint, 0.0)
+        far.sort(key=lambda candidate: -candidate.hypothesis.score)
+        return [candidate._replace(weight=0.0) for candidate in far if candidate.meaning not in listed]
 
 
-def _alternative(hypothesis: Hypothesis, confidence: float) -> Alternative:
-    return Alternative(" ".join(hypothesis.words), digit_string(hypothesis.words), confidence)
+def evidence_for(choice: Choice, scores: np.ndarray) -> StringEvidence:
+    hypotheses, _, weights = zip(*choice.candidates, strict=True)
+    return gather_evidence(hypotheses, weights, scores, choice.unlisted)

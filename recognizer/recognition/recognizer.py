@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from recognizer.audio.files.reading import AudioOptions, AudioSource, open_audio
+from recognizer.audio.files.options import AudioOptions
+from recognizer.audio.files.reading import AudioSource, open_audio
 from recognizer.audio.live.segmenting import DEFAULT_PAUSE
-from recognizer.model.model import DEFAULT_MODEL, Model, as_model
+from recognizer.model.model import Model
+from recognizer.recognition.endpointer import DEFAULT_PATIENCE, Timing
 from recognizer.recognition.options import FilePath, Options
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.recordings import recognize_recording
@@ -15,27 +17,39 @@ from recognizer.recognition.stream import Stream
 class Recognizer:
     """A model and what to listen for. Its `options` are those of the commands. Threads may share one."""
 
-    def __init__(self, model: Model | FilePath = DEFAULT_MODEL, **options: Any) -> None:
-        self.model = as_model(model)
-        self._pipeline = Pipeline(self.model, Options(**options))
+    def __init__(self, model: Model | FilePath | None = None, **options: Any) -> None:
+        self._pipeline = Pipeline(model, Options(**options))
+        self.model = self._pipeline.model
 
     def recognize(
         self, audio: AudioSource, *, rate: int | None = None, encoding: str | None = None, channel: int | None = None
     ) -> Result:
-        """Recognizes recognizes a path, a binary file object, or samples with their `rate`."""
+        """Recognizes a path, a binary file object, or samples with their `rate`."""
         with open_audio(audio, AudioOptions(rate, encoding, channel)) as opened:
             return recognize_recording(self._pipeline, opened).result
 
-    def stream(self, rate: int, *, pause: float = DEFAULT_PAUSE, partials: bool = True) -> Stream:
-        """Opens a stream, for audio as it arrives. An utterance ends after `pause` seconds of quiet."""
+    def stream(
+        self,
+        rate: int,
+        *,
+        pause: float = DEFAULT_PAUSE,
+        partials: bool = True,
+        patience: float = DEFAULT_PATIENCE,
+        encoding: str | None = None,
+        channel: int | None = None,
+    ) -> Stream:
+        """Opens a stream, for audio as it arrives.
+
+        An utterance ends `pause` seconds after its last word, or `patience` seconds if its constraint wants more.
+        """
         self._pipeline.warm_up()
-        return Stream(self._pipeline, rate, pause, partials)
+        return Stream(self._pipeline, AudioOptions(rate, encoding, channel), Timing(pause, patience), partials)
 
 
 def recognize(
     audio: AudioSource,
     *,
-    model: Model | FilePath = DEFAULT_MODEL,
+    model: Model | FilePath | None = None,
     rate: int | None = None,
     encoding: str | None = None,
     channel: int | None = None,

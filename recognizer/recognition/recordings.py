@@ -1,23 +1,25 @@
 """A whole recording, of any length."""
 
+import heapq
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.audio.files.reading import Audio
-from recognizer.audio.live.segmenting import LONGEST_UTTERANCE, Segmenter
+from recognizer.audio.live.segmenting import LONGEST_UTTERANCE
 from recognizer.audio.resampling import is_narrow_band
 from recognizer.common.errors import warn
 from recognizer.common.kernel import prefer_compiled
+from recognizer.recognition.endpointer import Endpointer, Timing
 from recognizer.recognition.pipeline import Pipeline
-from recognizer.recognition.result import Result
+from recognizer.recognition.result import Alternative, Piece, Result
 
 # A length, pattern or grammar describes a whole recording, so then cutting it at pauses is the last resort.
 LONGEST_CONSTRAINED = 120.0
-_PLAIN_SECONDS = 20.0  # more audio than this repays compiling the search
+_AHEAD_SECONDS = 2.0
 
 
 class RecognizedRecording(NamedTuple):
@@ -35,39 +37,63 @@ def recognize_recording(pipeline: Pipeline, audio: Audio, seconds: float | None 
         if (count := count + len(block)) > whole:
             break
     samples = head[0] if len(head) == 1 else np.concatenate(head)
-    if audio.rate < rate or is_narrow_band(samples[: 10 * rate]):
+    needed = pipeline.model.front_end.lowest_rate
+    if audio.rate < needed or is_narrow_band(samples[: 10 * rate], needed / rate):
         warn(
-            f"{audio.name}: narrower in band than the model's {rate // 2} Hz, so expect errors. "
-            f"Record at {rate} Hz or more."
+            f"{audio.name}: narrower in band than the model's {needed // 2} Hz, so expect errors. "
+            f"Record at {needed} Hz or more."
         )
-    if count > _PLAIN_SECONDS * rate:
-        prefer_compiled()
     if count <= whole:
         return RecognizedRecording(pipeline.recognize(samples), count / rate)
-    lengths: list[int] = []
-    results = list(_utterances(pipeline, itertools.chain([samples], blocks), lengths))
-    return RecognizedRecording(_joined(results), sum(lengths) / rate)
+    prefer_compiled()
+    endpointer, count = Endpointer(pipeline, Timing(), _AHEAD_SECONDS), 0
+    pieces: list[Piece] = []
+    for block in itertools.chain([samples], blocks):
+        pieces += endpointer.pieces(block)
+        count += len(block)
+    pieces += endpointer.pieces(samples[:0], last=True)
+    return RecognizedRecording(_joined(pieces, pipeline.options.nbest), count / rate)
 
 
-def _utterances(pipeline: Pipeline, blocks: Iterable[np.ndarray], lengths: list[int]) -> Iterator[Result]:
-    rate = pipeline.model.front_end.rate
-    segmenter = Segmenter(rate)
-    for block in blocks:
-        lengths.append(len(block))
-        for excerpt in segmenter.feed(block):
-            yield pipeline.recognize(excerpt.samples, excerpt.start / rate)
-    if last := segmenter.finish():
-        yield pipeline.recognize(last.samples, last.start / rate)
-
-
-def _joined(results: list[Result]) -> Result:
-    heard = [result for result in results if result.words]
-    if len(heard) == 1:
-        return heard[0]
+def _joined(pieces: Sequence[Piece], nbest: int) -> Result:
+    """Makes one result of a long recording's. Each piece with words, or a reason for having none, is kept whole."""
+    kept = tuple(piece for piece in pieces if piece.result.words or piece.result.rejected)
+    heard = [piece.result for piece in kept if piece.result.words]
+    withheld = [piece for piece in kept if piece.result.rejected]
+    confidence = math.prod(result.confidence for result in heard or (piece.result for piece in pieces))
+    slots: dict[str, str] = {}
+    for tag, words in (slot for result in heard for slot in result.slots.items()):
+        slots[tag] = f"{slots.get(tag, '')} {words}".strip()
     return Result(
         words=tuple(word for result in heard for word in result.words),
-        confidence=math.prod(result.confidence for result in heard or results),
+        confidence=confidence,
+        alternatives=_alternatives([piece.result for piece in kept], confidence, nbest),
+        digits=_joined_digits(heard),
         formatted=" ".join(result.formatted for result in heard if result.formatted) or None,
         tags=tuple(tag for result in heard for tag in result.tags),
-        rejected="; ".join(result.rejected for result in results if result.rejected) or None,
+        slots=slots,
+        rejected="; ".join(f"at {piece.start:.0f} s, {piece.result.rejected}" for piece in withheld) or None,
+        reason=withheld[0].result.reason if withheld else None,
+        pieces=kept,
     )
+
+
+def _alternatives(results: list[Result], confidence: float, nbest: int) -> tuple[Alternative, ...]:
+    """Lists the likeliest strings that differ from the result in one piece."""
+    changes = [
+        (other.confidence / max(result.confidence, other.confidence, 1e-9), place, other)
+        for place, result in enumerate(results)
+        for other in result.alternatives
+    ]
+    count = max([nbest - 1, *(len(result.alternatives) for result in results)])  # a withheld string is one too
+    alternatives = []
+    for odds, place, other in heapq.nlargest(count, changes, key=lambda change: change[0]):
+        parts: list[Result | Alternative] = [*results[:place], other, *results[place + 1 :]]
+        parts = [part for part in parts if part.text]
+        likelihood = confidence * odds if results[place].words else other.confidence
+        alternatives.append(Alternative(" ".join(part.text for part in parts), _joined_digits(parts), likelihood))
+    return tuple(alternatives)
+
+
+def _joined_digits(parts: Sequence[Result | Alternative]) -> str | None:
+    return "".join(part.digits or "" for part in parts) if parts and all(part.digits for part in parts) else None

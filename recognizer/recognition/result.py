@@ -1,11 +1,9 @@
 """What recognition and alignment return. Times are seconds in the original recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-
-from recognizer.language.digits import digit_string
 
 
 @dataclass(frozen=True)
@@ -30,21 +28,28 @@ class Result:
     words: tuple[Word, ...] = ()
     confidence: float = 0.0
     alternatives: tuple[Alternative, ...] = ()
+    digits: str | None = None  # where the words are a number
     formatted: str | None = None  # the digits laid out by the matching pattern
     tags: tuple[str, ...] = ()  # the grammar's tags along the path
-    rejected: str | None = None  # why words were heard but withheld
+    slots: dict[str, str] = field(default_factory=dict, hash=False)  # the words that each of those covers
+    rejected: str | None = None  # why words were heard but withheld, as a sentence
+    reason: str | None = None  # the same for programs
+    pieces: tuple["Piece", ...] = ()  # of a long recording
 
     @property
     def text(self) -> str:
         return " ".join(word.word for word in self.words)
 
-    @property
-    def digits(self) -> str | None:
-        return digit_string([word.word for word in self.words])
-
     def to_dict(self) -> dict[str, Any]:
         """Gives the fields of the JSON output."""
-        optional = {"formatted": self.formatted, "tags": list(self.tags), "rejected": self.rejected}
+        optional = {
+            "formatted": self.formatted,
+            "tags": list(self.tags),
+            "slots": dict(self.slots),
+            "rejected": self.rejected,
+            "reason": self.reason,
+            "pieces": [_times(piece) | piece.result.to_dict() for piece in self.pieces],
+        }
         return {
             "text": self.text,
             "digits": self.digits,
@@ -57,6 +62,15 @@ class Result:
                 for other in self.alternatives
             ],
         } | {name: value for name, value in optional.items() if value}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One utterance of a longer recording."""
+
+    start: float
+    end: float
+    result: Result
 
 
 @dataclass(frozen=True)
@@ -81,6 +95,7 @@ class Alignment:
     words: tuple[AlignedWord, ...]
     frame_times: np.ndarray  # [T] the middle of each frame
     log_likelihood: np.ndarray  # [T] accumulated along the best path
+    mismatch: float  # the log odds by which something else fits better than the transcript
 
     def to_dict(self) -> dict[str, Any]:
         """Gives the fields of the JSON output."""
@@ -92,8 +107,9 @@ class Alignment:
             }
             for word in self.words
         ]
-        return {"text": " ".join(word.word for word in self.words), "words": words}
+        scores = {"score": round(float(self.log_likelihood[-1]), 2), "mismatch": round(self.mismatch, 2)}
+        return {"text": " ".join(word.word for word in self.words), **scores, "words": words}
 
 
-def _times(stretch: Word | AlignedWord | AlignedState) -> dict[str, float]:
+def _times(stretch: Word | Piece | AlignedWord | AlignedState) -> dict[str, Any]:
     return {"start": round(stretch.start, 3), "end": round(stretch.end, 3)}

@@ -18,11 +18,9 @@ class Evidence(NamedTuple):
     fit: float  # score per frame, relative to each frame's best state: low where nothing matches well
 
 
-class Ranking(NamedTuple):
-    hypotheses: Sequence[Hypothesis]  # best first
-    weights: Sequence[float]
-    string: Evidence  # for the first
-    words: list[Evidence]  # for each of its words
+class StringEvidence(NamedTuple):
+    string: Evidence
+    words: list[Evidence]
 
 
 @dataclass(frozen=True)
@@ -44,15 +42,10 @@ class Calibration:
     string: Logistic = Logistic()
 
 
-def relative_weights(hypotheses: Sequence[Hypothesis], scale: float) -> list[float]:
-    """Gives each string's probability relative to the first one's."""
-    return [math.exp(scale * (hypothesis.score - hypotheses[0].score)) for hypothesis in hypotheses]
-
-
-def ranked(
+def gather_evidence(
     hypotheses: Sequence[Hypothesis], weights: Sequence[float], scores: np.ndarray, unlisted: float = 0.0
-) -> Ranking:
-    """Gathers the evidence for the first string and its words. `unlisted` is the weight of rivals not in the list."""
+) -> StringEvidence:
+    """Weighs the first string and its words against the others. `unlisted` is the weight of rivals not in the list."""
     best, unseen = hypotheses[0], unlisted + UNSEEN
     attainable = np.cumsum(scores.max(axis=1), dtype=np.float64)
     words = []
@@ -70,4 +63,4 @@ def ranked(
         ideal = attainable.item(span.end - 1) - (attainable.item(span.start - 1) if span.start else 0.0)
         words.append(Evidence(math.log(agreeing / against), (span.score - ideal) / (span.end - span.start)))
     worst_fit = min((evidence.fit for evidence in words), default=0.0)
-    return Ranking(hypotheses, weights, Evidence(math.log(weights[0] / (sum(weights[1:]) + unseen)), worst_fit), words)
+    return StringEvidence(Evidence(math.log(weights[0] / (sum(weights[1:]) + unseen)), worst_fit), words)

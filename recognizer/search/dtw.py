@@ -3,7 +3,7 @@
 import numpy as np
 
 from recognizer.common.errors import UsageError
-from recognizer.common.kernel import kernel
+from recognizer.common.kernel import expect_work, kernel
 from recognizer.hmm.word_models import WordModels
 from recognizer.search.protocol import Hypothesis, SearchSpace, WordSpan
 from recognizer.search.weights import SearchWeights
@@ -26,6 +26,7 @@ def warped_distance(local: np.ndarray) -> float:
 
     Per frame of the two sequences. A diagonal step covers two for the price of one, which discourages warping.
     """
+    expect_work(local.size / 2)
     return accumulated_distances(np.ascontiguousarray(local)).item(-1, -1) / sum(local.shape)
 
 
@@ -44,7 +45,7 @@ class TemplateMatching:
     def warm_up(self) -> None:
         warped_distance(np.zeros((1, 1), np.float32))
 
-    def best(self, scores: np.ndarray, count: int, near_only: bool) -> list[Hypothesis]:
+    def best(self, scores: np.ndarray, count: int, near_only: bool, least: float = -np.inf) -> list[Hypothesis]:
         """Gives the words in the order of their nearest templates."""
         matches = [
             (-len(scores) * warped_distance(-scores[:, columns]), word, model)

@@ -40,13 +40,13 @@ class LatticeSearch(ABC):
     def search(self, scores: np.ndarray, beam: float, candidates: int) -> Pass:
         """Searches once, keeping so many word ends at each junction."""
 
-    def best(self, scores: np.ndarray, count: int, near_only: bool) -> list[Hypothesis]:
+    def best(self, scores: np.ndarray, count: int, near_only: bool, least: float = -np.inf) -> list[Hypothesis]:
         beam = self.weights.beam * (1 if near_only else _BEAM_GROWTH)
         candidates = self._candidates if near_only else min(self._candidates + count, MOST_CANDIDATES)
         for _ in range(_MOST_ATTEMPTS):
             lattice, endings, peak = self.search(scores, beam, candidates)
             # If the constraints force a path far behind the best, a better such path may have been pruned.
-            if best_ending(lattice, endings) > peak - beam / 2:
+            if max(best_ending(lattice, endings), least) > peak - beam / 2:
                 break
             beam *= _BEAM_GROWTH
         margin = MARGIN / self.weights.posterior_scale if near_only else beam

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.common.kernel import kernel
+from recognizer.common.kernel import expect_work, kernel
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import FILLER, Bank, WordModels
 from recognizer.search.lattice import Lattice, offer, started_lattice, with_room
@@ -41,6 +41,7 @@ class LevelBuilding(LatticeSearch):
         """Builds levels until one is empty. A path is dropped once it is `beam` behind the best of any length."""
         stride, lengths = len(scores) + 1, self.space.lengths
         longest = len(scores) if lengths is None else max(lengths)
+        expect_work(len(scores) * len(self.bank.column))
         tokens = no_tokens(len(self.bank.column)), no_tokens(len(self.bank.column))
         ceiling = np.full(stride, -np.inf)  # the best score so far after each frame
 

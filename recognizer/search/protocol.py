@@ -1,5 +1,6 @@
 """What every search is told, and what it gives back."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -46,10 +47,11 @@ class Search(Protocol):
 
     def __init__(self, hmms: WordModels, weights: SearchWeights, space: SearchSpace) -> None: ...
 
-    def best(self, scores: np.ndarray, count: int, near_only: bool) -> list[Hypothesis]:
+    def best(self, scores: np.ndarray, count: int, near_only: bool, least: float = -math.inf) -> list[Hypothesis]:
         """Gives up to `count` different strings, best first, or none where the frames are too few for any.
 
-        `near_only` allows it to leave out strings too unlikely to affect confidence, which is quicker.
+        `near_only` allows it to leave out strings too unlikely to affect confidence, which is quicker. Nor need
+        it try hard for strings that score below `least`.
         """
 
     def warm_up(self) -> None:

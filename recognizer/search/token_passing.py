@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.common.kernel import helper, kernel, prefer_compiled
+from recognizer.common.kernel import expect_work, helper, kernel
 from recognizer.hmm.graph import Graph, state_shifts
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import Bank
@@ -15,7 +15,6 @@ from recognizer.search.lattice_search import LatticeSearch, Pass
 from recognizer.search.weights import WordScores, word_score
 
 _NOWHERE = -1
-_MOST_PLAIN_STEPS = 200_000
 _EAGERNESS = 0.1  # of the beam: a partial result shows a word while its last sound still lasts
 
 
@@ -57,8 +56,7 @@ class RunningSearch:
         self.peak = 0.0  # the best score of any path, finished or not
 
     def feed(self, scores: np.ndarray) -> None:
-        if len(scores) * len(self._alive) > _MOST_PLAIN_STEPS:  # a kernel can't change form in mid-call
-            prefer_compiled()
+        expect_work(len(scores) * (len(self._alive) + len(self._front.tokens.score) / 8))  # most states lie idle
         while len(scores):
             self.lattice = with_room(self.lattice, self._used + 2 * len(self._graph.final))
             done, self._used, self.peak = _pass_tokens(
@@ -82,6 +80,11 @@ class RunningSearch:
         """Gives where strings that the grammar accepts end, at the latest frame."""
         nodes = np.flatnonzero((self._front.junctions != _NOWHERE) & (self._graph.final > -np.inf))
         return list(zip(self._front.junctions[nodes].tolist(), self._graph.final[nodes].tolist(), strict=True))
+
+    def leading_model(self) -> int:
+        """Gives the word model that the best token is in."""
+        firsts = self._shifts + self._bank.first_state[self._graph.model]
+        return self._graph.model.item(firsts.searchsorted(self._front.tokens.score.argmax(), side="right") - 1)
 
     def leading_junctions(self) -> Endings:
         """Gives where the best token's last word ended, and any word that has just ended nearly as well."""

@@ -22,7 +22,9 @@ class SearchWeights:
     filler_frame_penalty: float = between(0.0, -1000, 1000)
     lead_in_bonus: float = between(0.0, 0, 1000)  # for filler before the first word, such as "my number is"
     empty_bonus: float = between(0.0, -1000, 1000)  # for hearing no word at all
-    background_db: float = between(0.0, 0, 100)  # words this far below the others are dropped; 0 keeps all
+    background_db: float = between(0.0, 0, 100)  # words this far below the loudest are dropped; 0 keeps all
+    # How much better, in scaled log odds, a string that breaks the constraints may fit before the result is withheld.
+    mismatch_odds: float = between(8.0, 0, 1e9)
     beam: float = between(300.0, 1, 1e9)
     # Frames are far from independent, so score differences overstate the odds by about 1 / this.
     posterior_scale: float = between(0.05, 0.001, 10)
@@ -39,7 +41,7 @@ class WordScores(NamedTuple):
 def word_scores(hmms: WordModels, weights: SearchWeights) -> WordScores:
     """Applies equation (124): a Gaussian word duration density raised to its weight, and the penalties as K2."""
     penalties = {SILENCE: 0.0, FILLER: weights.filler_penalty}
-    constant = -np.array([penalties.get(model.word, weights.word_penalty) for model in hmms.models])
+    constant = -np.array([penalties.get(model.word, weights.word_penalty) + model.penalty for model in hmms.models])
     deviation = np.array([model.deviation_frames for model in hmms.models])
     weight = np.where(deviation > 0, weights.word_duration_weight, 0.0)
     variance = np.where(deviation > 0, deviation**2, 1.0)

@@ -51,10 +51,13 @@ def train_automatically(
         recipe = replace(recipe, decoding=weights)
     run.progress.note(f"{len(words)} words, typically with {takes} take(s) each. Chose {_described(recipe)}.")
     model = _fit(run, corpus, recipe, words, generic)
-    sizes = [len(model.hmms.units[model.hmms.models[model.hmms.by_word[word][0]].units[0]]) for word in words]
+    sizes = [len(model.hmms.units[model.hmms.models[model.hmms.by_word[word][0]].units[0]]) for word in model.words]
     run.progress.note(f"The words have {min(sizes)} to {max(sizes)} states, by their lengths.")
-    if takes >= FEWEST_TAKES and recipe.held_out_check:
-        model.notes.update(_held_out_check(run, corpus, recipe, words, generic))
+    if recipe.held_out_check:
+        check = _held_out_check(run, corpus, recipe, model.words, generic) if takes >= FEWEST_TAKES else {}
+        if not check:
+            run.progress.note(f"There is no held-out check: it needs two words with {FEWEST_TAKES} usable takes each.")
+        model.notes.update(check)
     return model
 
 
@@ -93,8 +96,7 @@ def _described(recipe: Recipe) -> str:
 
 def _fit(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], generic: GenericSpeech) -> Model:
     front_end = FrontEnd(recipe.front_end, generic.front_end.embedding if recipe.embedding else None)
-    trained = train_hmms(run, corpus, recipe, front_end, words, {})
-    model = Model(front_end, trained.hmms, trained.emission, recipe.decoding, notes={"passes": trained.history})
+    model = train_hmms(run, corpus, recipe, front_end, words, {}).model(recipe.decoding)
     return with_background(model, generic) if recipe.front_end == generic.front_end.analysis else model
 
 

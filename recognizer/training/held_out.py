@@ -12,6 +12,7 @@ from recognizer.corpus.utterance import Utterance
 from recognizer.hmm.word_models import FILLER
 from recognizer.language.transcripts import TranscriptReader
 from recognizer.model.model import Model
+from recognizer.recognition.choosing import Refusal
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
 
@@ -40,8 +41,10 @@ def hold_out(corpus: Sequence[Utterance]) -> Split:
     """
     spoken = [utterance for utterance in corpus if utterance.words]
     speakers = sorted({utterance.speaker for utterance in spoken})
-    if len(speakers) >= _FEWEST_SPEAKERS:
-        strangers = set(speakers[::_ONE_IN])
+    strangers = set(speakers[::_ONE_IN])
+    said_by_others = {word for utterance in spoken if utterance.speaker not in strangers for word in utterance.words}
+    can_test = any(said_by_others.issuperset(utterance.words) for utterance in spoken if utterance.speaker in strangers)
+    if len(speakers) >= _FEWEST_SPEAKERS and can_test:
         test, kind = [utterance for utterance in spoken if utterance.speaker in strangers], "speakers"
     else:
         by_word = defaultdict(list)
@@ -61,17 +64,18 @@ def estimate_accuracy(model: Model, test: Iterable[Utterance]) -> HeldOutAccurac
         slots = reader.read(utterance.words)
         pipeline = isolated if len(slots) == 1 else connected
         try:
-            ranked = pipeline.rank(load_samples(utterance, model.front_end.rate))
+            samples = load_samples(utterance, model.front_end.rate)
         except RecognizerError:
             continue  # training reports it
-        if (FILLER,) in slots or ranked is None:
+        scores, choice = pipeline.scored_choice(samples)
+        if (FILLER,) in slots or isinstance(choice, Refusal) or not choice.candidates:
             continue
-        best = ranked.ranking.hypotheses[0]
+        best = choice.candidates[0].hypothesis
         is_right = len(best.words) == len(slots) and all(map(operator.contains, slots, best.words))
         right, tried = right + is_right, tried + 1
         if pipeline is isolated:
-            rival = pipeline.search.best(ranked.scores, 2, near_only=False)[-1] if is_right else best
-            if rival.words[0] not in slots[0]:
+            ranked = choice.candidates + ([] if choice.candidates[1:] else pipeline.far_candidates(choice, scores, 1))
+            if rival := next((each.hypothesis for each in ranked if each.hypothesis.words[0] not in slots[0]), None):
                 pair = " and ".join(sorted((slots[0][0], rival.words[0])))
                 margins[pair].append(best.score - rival.score if is_right else -math.inf)
     pairs = sorted(margins, key=lambda pair: (-margins[pair].count(-math.inf), min(margins[pair])))

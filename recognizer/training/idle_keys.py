@@ -35,7 +35,7 @@ def _needs(recipe: Recipe, automatic: bool, has_filler: bool) -> list[tuple[str,
     neural, mel = emission == "neural", analysis.kind == "mfcc"
     return [
         ("embedding held_out_check", automatic, "the default recipe"),
-        ("network.*", neural, 'emission = "neural"'),
+        ("network.* front_end.stacked", neural, 'emission = "neural"'),
         ("network.phone_*", bool(recipe.lexicon), "a lexicon"),
         ("network.boost", recipe.network.sequence_weight > 0, "a network.sequence_weight above 0"),
         ("lexicon", neural or recipe.units != "words", "phone units or a network"),

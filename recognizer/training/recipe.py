@@ -1,5 +1,6 @@
 """A recipe says what to train and how. docs/recipes.md explains every key."""
 
+import dataclasses
 import functools
 import os
 import tomllib
@@ -11,7 +12,7 @@ from typing import Any
 from recognizer.common.errors import UsageError
 from recognizer.common.settings import between, build_settings, one_of
 from recognizer.common.text import read_text
-from recognizer.features.analysis import Analysis
+from recognizer.features.analysis import NETWORK_KINDS, Analysis
 from recognizer.search.weights import SearchWeights
 
 AUTOMATIC = "automatic"
@@ -37,6 +38,9 @@ class Augmentation:
     codec: float = between(0.05, 0, 1)
     clipping: float = between(0.05, 0, 1)
     gain: float = between(0.1, 0, 1)
+    narrowband: float = between(0.0, 0, 1)
+    noise_gate: float = between(0.0, 0, 1)
+    packet_loss: float = between(0.0, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -105,8 +109,8 @@ class Recipe:
     def __post_init__(self) -> None:
         for conflict, message in [
             (
-                self.front_end.kind == "filterbank",
-                "'front_end.kind' can't be filterbank; emission = \"neural\" adds one",
+                self.front_end.kind in NETWORK_KINDS,
+                "'front_end.kind' can't be a network's input; emission = \"neural\" adds one",
             ),
             (
                 (self.emission == "autoregressive") != (self.front_end.kind == "autocorrelation"),
@@ -162,6 +166,11 @@ def _nested(changes: Mapping[str, Any]) -> dict[str, Any]:
             value = {part: value}
         table = _merged(table, value)
     return table
+
+
+def recorded_recipe(recipe: Recipe) -> dict[str, Any]:
+    """Gives the recipe as a model stores it. A model may be shared, so it keeps the lexicon's name and not its path."""
+    return dataclasses.asdict(recipe) | {"lexicon": Path(recipe.lexicon).name, "homophones": list(recipe.homophones)}
 
 
 def parse_setting(assignment: str) -> tuple[str, Any]:

@@ -1,6 +1,5 @@
 """Training, from a corpus and a recipe of any kind."""
 
-import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -23,12 +22,13 @@ from recognizer.training.data.passes import Run
 from recognizer.training.hmm.training import train_hmms
 from recognizer.training.idle_keys import warn_of_idle_keys
 from recognizer.training.neural.training import train_neural
-from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe, own_keys
+from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe, own_keys, recorded_recipe
 from recognizer.training.templates import train_templates
 from recognizer.training.vocabulary import choose_words, words_said
 
 _WIDE_RATE, _WIDE_HIGH_HZ = 16000, 7000.0
 _PROBED_FILES = 200
+_MOST_WORDS_SHOWN = 60
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def train(
 ) -> Model:
     """Trains a model. `settings` change the recipe by dotted key. With `words`, all other speech trains the filler."""
     request = Request(recipe, settings or {}, words.split(",") if isinstance(words, str) else words, seed)
-    utterances = as_utterances(corpus)
+    utterances = as_utterances(corpus, request.words or ())
     with open_workers(jobs, scheduler) as workers:
         return train_model(utterances, request, workers, Progress())
 
@@ -75,6 +75,8 @@ def train_model(
     recipe = request.load_recipe()
     lexicon = read_lexicon(Path(recipe.lexicon)) if recipe.lexicon else {}
     words = choose_words(corpus, request.words, None if recipe.units == "words" else lexicon)
+    shown = ", ".join(words[:_MOST_WORDS_SHOWN]) + (", and more" if len(words) > _MOST_WORDS_SHOWN else "")
+    progress.note(f"The vocabulary has {len(words)} word(s): {shown}.")
     automatic, keys = request.recipe in (None, AUTOMATIC), own_keys(request.recipe or AUTOMATIC, request.settings)
     if automatic:
         from recognizer.training.automatic import sized_recipe, train_automatically
@@ -98,10 +100,7 @@ def train_model(
         model = train_templates(run, corpus, recipe, words)
     else:
         whole_words, spelled = (words, {}) if recipe.units == "words" else ([], {word: lexicon[word] for word in words})
-        trained = train_hmms(run, corpus, recipe, FrontEnd(recipe.front_end), whole_words, spelled)
-        model = Model(
-            trained.passes.front_end, trained.hmms, trained.emission, recipe.decoding, notes={"passes": trained.history}
-        )
+        model = train_hmms(run, corpus, recipe, FrontEnd(recipe.front_end), whole_words, spelled).model(recipe.decoding)
     for problem in sorted(run.problems):
         warn(f"{problem} It was skipped.")
     notes = {
@@ -111,7 +110,7 @@ def train_model(
         "seed": request.seed,
         "trained_by": f"recognizer {__version__}",
     }
-    return replace(model, recipe=_recorded(replace(recipe, decoding=model.decoding)), notes=notes | model.notes)
+    return replace(model, recipe=recorded_recipe(replace(recipe, decoding=model.decoding)), notes=notes | model.notes)
 
 
 def _fitted_front_end(recipe: Recipe, corpus: Sequence[Utterance], progress: Progress) -> Recipe:
@@ -134,11 +133,6 @@ def _is_wideband(corpus: Sequence[Utterance]) -> bool:
             if audio.rate < _WIDE_RATE:
                 return False
     return True
-
-
-def _recorded(recipe: Recipe) -> dict[str, Any]:
-    """Gives the recipe as a model stores it. A model may be shared, so it keeps the lexicon's name and not its path."""
-    return dataclasses.asdict(recipe) | {"lexicon": Path(recipe.lexicon).name, "homophones": list(recipe.homophones)}
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

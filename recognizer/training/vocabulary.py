@@ -12,9 +12,9 @@ from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import FILLER, PAUSES, SILENCE, WordModel, WordModels
 from recognizer.language.digits import spoken_forms
 from recognizer.language.lexicon import Lexicon
+from recognizer.model.model import MOST_WORDS
 from recognizer.training.recipe import Recipe
 
-MOST_WORDS = 5000
 PHONE_STATES = 3
 
 

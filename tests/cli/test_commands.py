@@ -1,12 +1,14 @@
 import os
 import shutil
 import subprocess
+import sys
+from types import SimpleNamespace
 
 import pytest
 from praatio import textgrid
 
 import recognizer
-from recognizer.cli.main import COMMANDS
+from recognizer.cli.main import COMMANDS, run
 from tests.support import COMMAND, DEMO, DEMO_DIGITS, program
 
 
@@ -19,8 +21,8 @@ def test_one_file_prints_its_digits_and_nothing_else(cli):
 
 
 def test_standard_input():
-    run = subprocess.run([*COMMAND, "recognize", "-"], input=DEMO.read_bytes(), capture_output=True, check=True)
-    assert run.stdout.split() == [DEMO_DIGITS.encode()]
+    piped = subprocess.run([*COMMAND, "recognize", "-"], input=DEMO.read_bytes(), capture_output=True, check=True)
+    assert piped.stdout.split() == [DEMO_DIGITS.encode()]
 
 
 def test_a_batch_goes_on_past_a_bad_file_and_keeps_its_order(cli, tmp_path):
@@ -48,7 +50,7 @@ def test_textgrids_for_a_batch(cli, tmp_path):
         (["recognize"], 2, "AUDIO"),
         (["recognise", DEMO], 2, "recognise"),
         (["recognize", DEMO, "--length", "0"], 2, "length"),
-        (["recognize", DEMO, "--words", "sevn"], 2, "seven"),
+        (["recognize", DEMO, "--model", "digits", "--words", "sevn"], 2, "seven"),
         (["recognize", DEMO, "--model", "nope"], 1, "digits-lpc"),
         (["recognize", DEMO, "--model", DEMO], 1, "not a recognizer model"),
         (["recognize", DEMO, "--grammar", "nope.gram"], 1, "nope.gram"),
@@ -163,3 +165,16 @@ def test_version_and_completion(cli):
         "--pattern"
         in subprocess.run(COMMAND, env=os.environ | asked, capture_output=True, text=True, check=True).stdout
     )
+
+
+def test_align_warns_of_the_wrong_text(cli):
+    right, wrong = (cli("align", DEMO, "--text", text, "--format", "json") for text in (DEMO_DIGITS, "4083297"))
+    assert (right.err, right.records[0]["mismatch"]) == ("", 0)
+    assert "fits poorly" in wrong.err
+    assert wrong.records[0]["score"] < right.records[0]["score"]
+
+
+def test_on_windows_wildcards_are_expanded(monkeypatch, capsys):
+    monkeypatch.setattr("click.core.os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(sys, "argv", ["recognizer", "recognize", str(DEMO.with_stem("dem*"))])
+    assert (run(None), capsys.readouterr().out) == (0, f"{DEMO_DIGITS}\n")

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 
 from recognizer import RecognizerWarning, read_corpus
-from recognizer.audio.live.microphone import Microphone
+from recognizer.audio.live.microphone import Microphone, open_microphone
 from tests import toy_speech
 from tests.support import DEMO, DEMO_DIGITS, demo_samples
 from tests.virtual_microphone import virtual_room
@@ -99,17 +99,19 @@ def test_record_asks_again_redoes_resumes_and_then_trains(room, cli, tmp_path, r
     assert answer(session) == first
     session.wait_for("[2/4]")
     session.process.send_signal(signal.SIGINT)
-    assert session.finish()[0] == 130
+    assert session.finish()[0] == 130, session.last_line()
     before = {path: path.read_bytes() for path in folder.rglob("*.wav")}
     assert len(before) == 3  # the room, the take and the discarded one
 
-    session = room.start(*arguments)
+    (tmp_path / "list").write_text("\n".join(["# my words", *sounds]), encoding="utf-16")
+    session = room.start("record", "--words-from", tmp_path / "list", *arguments[3:])
     for _ in range(3):
         answer(session)
     assert session.finish() == (0, "")
+    assert session.last_line().startswith("All takes are recorded")
     assert all(path.read_bytes() == data for path, data in before.items())
     assert sorted(each.text for each in read_corpus(folder)) == sorted(["", *sounds, *sounds])
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["take.wav", "words"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["list", "take.wav", "words"]
 
     assert cli("train", folder, "--output", tmp_path / "m.model").status == 0
     session = room.start("listen", "--once", "--model", tmp_path / "m.model")
@@ -117,3 +119,23 @@ def test_record_asks_again_redoes_resumes_and_then_trains(room, cli, tmp_path, r
     soundfile.write(tmp_path / "take.wav", toy_speech.say(["blue"], rng)[0], toy_speech.RATE)
     room.play(tmp_path / "take.wav")
     assert session.finish() == (0, "свет on\n")
+
+
+def test_a_device_that_windows_lists_several_times_opens_by_its_name(monkeypatch):
+    names = ["Speakers", "Microphone (USB Audio Device wi", *["Microphone (USB Audio Device with a long name)"] * 2]
+    devices = [
+        {"index": index, "name": name, "default_samplerate": 8000, "max_input_channels": 1}
+        for index, name in enumerate(names)
+    ]
+    opened = []
+    portaudio = SimpleNamespace(
+        query_devices=lambda device=None, _=None: devices if device is None else devices[device],
+        default=SimpleNamespace(device=[3]),
+        InputStream=lambda *arguments, callback: opened.append(arguments[2]) or SimpleNamespace(start=list, close=list),
+        PortAudioError=OSError,
+    )
+    monkeypatch.setitem(sys.modules, "sounddevice", portaudio)
+    for name in (names[2], names[1], "usb"):
+        with open_microphone(name):
+            pass
+    assert opened == [3, 1, 3]

@@ -108,7 +108,7 @@ def test_plain_and_compiled_kernels_agree(rng, monkeypatch):
         return viterbi(scores, hmms.bank, ONE_MODEL), forward_backward(scores, np.array([0, 40]), hmms.bank, ONE_MODEL)
 
     compiled = both()
-    monkeypatch.setattr(kernel, "_plain_seconds_left", 1e9)
+    monkeypatch.setattr(kernel, "_plain_steps_left", 1e9)
     for ours, theirs in zip(both(), compiled, strict=True):
         for part, other in zip(ours, theirs, strict=True):
             np.testing.assert_allclose(part, other, atol=1e-6)

@@ -6,21 +6,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import recognizer
 from recognizer import RecognizerError, RecognizerWarning
-from recognizer.language.arpa import read_arpa
+from recognizer.language.arpa import compile_arpa, read_grams
 from recognizer.language.digits import DIGIT_OF
-from recognizer.language.jsgf import parse_jsgf
-from recognizer.language.jsgf_syntax import Source
+from recognizer.language.jsgf.compiling import compile_jsgf
+from recognizer.language.jsgf.imports import Module
+from recognizer.language.jsgf.syntax import Source
 from recognizer.language.patterns import parse_pattern, passes_luhn
 from recognizer.language.restriction import restricted
-from recognizer.recognition.options import Options
-from recognizer.recognition.task import make_task
 
 WORDS = [*"abc", *DIGIT_OF, "volume up"]
 
 
 def jsgf(text):
-    return parse_jsgf(Source("g.gram", text), WORDS)
+    return compile_jsgf(Module(Source("g.gram", text)), WORDS)
 
 
 def weight_of(grammar, words):
@@ -91,7 +91,7 @@ def test_weights_tags_digits_and_phrases():
     assert weight_of(grammar, ("volume up",)) == pytest.approx(math.log(0.75))
     assert weight_of(grammar, ("one", "oh")) == weight_of(grammar, ("one", "zero")) == pytest.approx(math.log(0.25))
     assert not accepts(grammar, "a")
-    assert grammar.tags_along(("one", "oh")) == ("ten",)
+    assert grammar.best_path(("one", "oh")).tags == ("ten",)
 
 
 def test_a_phrase_needs_no_quotes():
@@ -106,7 +106,6 @@ def test_a_phrase_needs_no_quotes():
         ("public <r> = <digt>; <digit> = one;", "no rule <digt>.*digit"),
         ("public <r> = <r> a | b;", "only as its last item"),
         ("<r> = a;", "no public rule"),
-        ("import <x.*>; public <r> = a;", "imports"),
         ("public <r> = /x/ a;", "isn't a weight"),
         ("public <r> = a; <r> = b;", "defined twice"),
         ("public <r> = " + "(" * 5000 + "a" + ")" * 5000 + ";", "deeper than the limit"),
@@ -118,6 +117,10 @@ def test_a_phrase_needs_no_quotes():
 def test_errors_say_where_and_why(text, message):
     with pytest.raises(RecognizerError, match=message):
         jsgf(text)
+
+
+def read_arpa(path, vocabulary, weight):
+    return compile_arpa(read_grams(path), path, vocabulary, weight)
 
 
 BIGRAM = (
@@ -147,9 +150,10 @@ def test_a_bad_language_model_is_refused(text, message, tmp_path):
         read_arpa(tmp_path / "lm", "ab", 1.0)
 
 
-def test_patterns_set_the_lengths_and_the_layout():
-    assert make_task(WORDS, Options(pattern=["###-####", "(###) ###-####"])).space.lengths == (7, 10)
-    assert parse_pattern("(###) {#}%s").format("0123") == "(012) {3}%s"
+def test_a_patterns_typed_digits_may_each_be_left_unsaid():
+    pattern = parse_pattern("1-800 {#}%s ##")
+    assert pattern.templates == ["1800###", "1###", "800###", "###"]
+    assert pattern.format("800###", "800123") == pattern.format("###", "123") == "1-800 {1}%s 23"
 
 
 def test_luhn_catches_every_single_wrong_digit():
@@ -178,4 +182,4 @@ def test_luhn_catches_every_single_wrong_digit():
 )
 def test_wrong_options_are_refused(options):
     with pytest.raises(RecognizerError):
-        make_task(WORDS, Options(**options))
+        recognizer.Recognizer("digits", **options)

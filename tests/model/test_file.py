@@ -12,13 +12,15 @@ from recognizer.model import file as model_file
 from recognizer.model.model import bundled_models
 from tests import toy_speech
 from tests.stored.golden import golden, observe
-from tests.support import ROOT
+from tests.support import ROOT, whisper_weights
 
 STORED = ROOT / "tests" / "stored"
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*/*.model")), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_stored_models_give_the_features_scores_and_result_that_they_gave_when_released(path):
+    if "large" in path.stem:
+        whisper_weights()
     (arrays, result), (golden_arrays, golden_result) = observe(path), golden(path)
     np.testing.assert_allclose(arrays["features"], golden_arrays["features"], rtol=1e-3, atol=5e-3)
     np.testing.assert_allclose(arrays["scores"], golden_arrays["scores"], rtol=2e-3, atol=2e-2)
@@ -28,8 +30,10 @@ def test_stored_models_give_the_features_scores_and_result_that_they_gave_when_r
     assert result["alternatives"] == [pytest.approx(other, abs=2e-3) for other in golden_result["alternatives"]]
 
 
-def test_the_current_format_has_stored_models_with_every_class():
-    stored = b"".join(path.read_bytes() for path in (STORED / f"format-{model_file.FORMAT_VERSION}").glob("*.model"))
+def test_every_format_and_every_class_has_a_stored_model():
+    formats = {model_file._read(path)[1]["format_version"] for path in STORED.glob("*/*.model")}
+    assert formats == set(range(1, model_file.FORMAT_VERSION + 1))
+    stored = b"".join(path.read_bytes() for path in STORED.glob("*/*.model"))
     assert [name for name in model_file._CLASSES if f'\\"class\\":\\"{name}\\"'.encode() not in stored] == []
 
 

@@ -9,7 +9,7 @@ from praatio import textgrid
 
 from recognizer import read_corpus
 from recognizer.output import formats
-from tests.support import DEMO, program
+from tests.support import DEMO, make_files, program
 
 
 def sclite_totals(*arguments):
@@ -77,3 +77,22 @@ def test_in_a_browser_markup_stays_text_and_the_audio_is_embedded(cli, tmp_path)
     assert "&lt;b&gt;ann" in page
     assert "&lt;img src=x" in page
     assert 'src="data:audio/wav;base64,UklGR' in page
+
+
+def test_nists_validator_takes_the_ctm_of_a_folder_per_speaker(cli, tmp_path):
+    for name in ("zoe/1.wav", "zoe/b.x.wav", "Anna/1.wav", "Anna/número 2.wav", "Anna/語.wav"):
+        make_files(tmp_path, {f"calls/{name}": DEMO.read_bytes()})
+    (tmp_path / "hyp.ctm").write_text(cli("recognize", tmp_path / "calls", "--format", "ctm").out)
+    subprocess.run([program("sctk"), "ctmValidator", "-i", tmp_path / "hyp.ctm"], check=True)
+    ids = [line.split()[0] for line in (tmp_path / "hyp.ctm").read_text().splitlines()]
+    assert (ids, len(set(ids))) == (sorted(ids), 5)
+
+
+def test_the_report_begins_with_the_errors_and_gives_away_no_path(cli, tmp_path):
+    make_files(tmp_path, {"a.wav": DEMO.read_bytes(), "m.csv": "file,text\na.wav,4085291\ngone.wav,1"})
+    cli("evaluate", tmp_path / "m.csv", "--report", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert page.index("Wrong utterances") < page.index("By length")
+    assert re.findall(r'scope="col">(\w+)', page) == ["oh", "one", "two", "four", "five", "seven", "eight", "nine"]
+    assert "gone.wav" in page
+    assert str(tmp_path) not in page

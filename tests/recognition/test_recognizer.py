@@ -101,7 +101,7 @@ def test_patterns_words_and_grammars_constrain_the_result(tmp_path):
 
 
 @pytest.mark.parametrize(("doubt", "digits"), [(0.5, "79927398713"), (30, None)])
-def test_luhn_corrects_a_close_call_and_refuses_to_force_one(doubt, digits, monkeypatch):
+def test_luhn_corrects_a_close_call_and_refuses_to_force_one(doubt, digits):
     model = recognizer.load_model("digits")
     model = replace(model, decoding=replace(model.decoding, word_duration_weight=0))
     pipeline = pipeline_of(Recognizer(model, check="luhn", length=11))
@@ -112,8 +112,8 @@ def test_luhn_corrects_a_close_call_and_refuses_to_force_one(doubt, digits, monk
         if place == 6:
             block[:, hmms.columns_of("nine")] = -doubt / len(block)
         rows += [block, np.where(np.eye(hmms.column_count)[[0] * 5], 0, -20).astype(np.float32)]
-    monkeypatch.setattr(pipeline, "scores", lambda _: np.concatenate(rows))
-    result = pipeline.recognize(SAMPLES)
+    scores = np.concatenate(rows)
+    result = pipeline.result(scores, np.resize(hiss(1), 640 * len(scores)), 0.0)
     assert result.digits == digits
     assert (result.rejected is None) == (digits is not None)
 

@@ -136,7 +136,7 @@ def test_long_strings_have_no_cap_and_a_narrow_beam_still_meets_a_length(decoder
 def test_plain_and_compiled_searches_agree(decoder, rng, monkeypatch):
     hmms, scores = random_hmms(rng, "abcd", durations=True), random_scores(rng, 60)
     compiled = search(hmms, scores, SearchWeights(beam=15.0), 5, decoder=decoder)
-    monkeypatch.setattr(kernel, "_plain_seconds_left", 1e9)
+    monkeypatch.setattr(kernel, "_plain_steps_left", 1e9)
     plain = search(hmms, scores, SearchWeights(beam=15.0), 5, decoder=decoder)
     assert [each.words for each in plain] == [each.words for each in compiled]
     assert [each.score for each in plain] == pytest.approx([each.score for each in compiled])

@@ -26,9 +26,11 @@ def observe(path):
         samples, rate = toy_speech.say(words, np.random.default_rng(0))[0], toy_speech.RATE
     else:
         samples, rate = demo_samples()
-    features = model.front_end.features(soxr.resample(samples, rate, model.front_end.rate))
-    arrays = {"features": features[::_EVERY].copy(), "scores": model.emission.scores(features)[::_EVERY].copy()}
-    return arrays, recognizer.recognize(samples, rate=rate, model=model, nbest=2).to_dict()
+    resampled = soxr.resample(samples, rate, model.front_end.rate)
+    arrays = {"features": model.front_end.features(resampled), "scores": model.scores(resampled)}
+    typed = {"words": "four oh,eight five,two,nine,seven", "reject": False} if model.phone_set else {}
+    result = recognizer.recognize(samples, rate=rate, model=model, nbest=2, **typed)
+    return {name: array[::_EVERY].copy() for name, array in arrays.items()}, result.to_dict()
 
 
 def golden(path):

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import soundfile
 
 import recognizer
 from recognizer import Recognizer
+from recognizer.training.held_out import hold_out
 from tests import toy_speech
 from tests.support import COMMAND, DEMO, ROOT, demo_samples
 
@@ -70,3 +72,12 @@ def test_wideband_with_no_recipe_gives_a_16_khz_model(tmp_path):
         (tmp_path / word).mkdir()
         soundfile.write(tmp_path / word / "take.wav", half, 16000)
     assert recognizer.train(tmp_path, settings={"wideband": True}).front_end.rate == 16000
+
+
+def test_the_held_out_check_runs_though_each_word_has_speakers_of_its_own(toy):
+    corpus = [replace(each, speaker=each.text + each.speaker) for each in toy_speech.takes_of(toy, 4)]
+    training, test, kind = hold_out(
+        [replace(each, speaker=each.text) for each in corpus] + [replace(corpus[0], words=("x",))]
+    )
+    assert (kind, len(test)) == ("takes", 4)
+    assert {each.text for each in test} <= {each.text for each in training}

@@ -7,10 +7,12 @@ import recognizer
 from recognizer.adaptation.network import entry_gradient
 from recognizer.emissions.neural import Neural, PhoneEvidence
 from recognizer.hmm.word_models import FILLER
-from recognizer.training.neural.examples import GAP_FRAMES, Tape
+from recognizer.training.neural.examples import Tape
 from recognizer.training.neural.sequence import SequenceCriterion
 from tests import toy_speech
 from tests.support import demo_samples, random_hmms, random_scores
+
+GAP_FRAMES = 4
 
 
 @pytest.fixture
@@ -20,24 +22,26 @@ def torch():
 
 @pytest.fixture
 def network(torch):
-    from recognizer.training.neural.torch_network import TorchNetwork
+    from recognizer.training.neural.torch_network import NetworkShape, TorchNetwork
 
     torch.manual_seed(0)
-    network = TorchNetwork(bands=22, width=24, columns=7, phones=3)
+    network = TorchNetwork(
+        NetworkShape(88, 22, (8, 16), 24, ((-1, 0, 1), (-4, -2, 0), (-3, 0, 2))), columns=7, phones=3
+    )
     for _ in range(20):  # so that the normalisations have something to fold in
         network(2 * torch.randn(100, 88) + 1, torch.ones(100))
     return network.eval()
 
 
 def test_numpy_and_torch_give_the_same_scores_even_on_a_tape(torch, network):
-    from recognizer.training.neural.torch_network import exported_output
+    from recognizer.training.neural.torch_network import exported_layer
 
     features, present = torch.randn(100, 88), torch.ones(100)
     features[40 : 40 + GAP_FRAMES] = present[40 : 40 + GAP_FRAMES] = 0
-    words, phones = (logits.softmax(dim=1).detach().numpy() for logits in network(features, present))
+    words, phones = (logits.softmax(dim=1).detach().numpy() for logits in network(features, present)[:2])
     ratios = (0.1 + torch.rand(3, 7)).numpy()
     theirs = 0.5 * (0.4 * np.log(words) + 0.6 * np.log(phones @ ratios))
-    neural = Neural(*network.export(), 0.5, PhoneEvidence(exported_output(network.phone_output), ratios, 0.6))
+    neural = Neural(*network.export(), 0.5, PhoneEvidence(exported_layer(network.phone_output), ratios, 0.6))
     for rows in (slice(40), slice(40 + GAP_FRAMES, None)):
         np.testing.assert_allclose(neural.scores(features[rows].numpy()), theirs[rows], atol=0.01)
 

@@ -1,4 +1,7 @@
+import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -12,6 +15,7 @@ from recognizer.common.progress import Progress
 from recognizer.common.workers import open_workers
 from recognizer.training.train import Request, train_model
 from tests import toy_speech
+from tests.support import COMMAND
 
 VARIED = {"augmentation.copies": 1, "augmentation.spliced": 0.5}
 
@@ -31,9 +35,10 @@ def folder_corpus(root, takes):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("recipe", [None, "lpc-vq", "lpc-gmm", "lpc-ar", "mfcc-gmm", "mfcc-tied", "lpc-dtw-vq"])
 @pytest.mark.parametrize("with_speech", [False, True])
-def test_digital_silence_a_constant_and_single_takes_give_no_nan(recipe, with_speech, tmp_path, rng):
+def test_digital_silence_with_a_click_or_a_step_and_single_takes_give_no_nan(recipe, with_speech, tmp_path, rng):
     speech = toy_speech.say(["red"], rng)[0]
-    takes = {"silent": np.zeros(6000), "constant": np.full(6000, 0.5)} | ({"red": speech} if with_speech else {})
+    click, step = np.eye(1, 6000, 3000)[0], np.repeat([0, 0.5], 3000)
+    takes = {"click": click, "step": step} | ({"red": speech} if with_speech else {})
     saved(recognizer.train(folder_corpus(tmp_path / "corpus", takes), recipe), tmp_path)
     model = recognizer.load_model(tmp_path / "m.model")  # which refuses any number that isn't finite
     assert np.isfinite(model.emission.scores(model.front_end.features(speech))).all()
@@ -49,6 +54,50 @@ def test_short_and_unreadable_recordings_are_skipped_by_name(toy, tmp_path):
         "blip.wav: too short ",
         "broken.wav: not audi",
     ]
+
+
+@pytest.mark.parametrize("recipe", [None, "lpc-gmm"])
+@pytest.mark.parametrize(
+    "take",
+    [np.zeros(8000), np.random.default_rng(0).normal(0, 0.001, 8000), np.ones(100)],
+    ids=["zeros", "hiss", "short"],
+)
+def test_a_word_with_no_usable_take_is_left_out(recipe, take, toy, tmp_path):
+    corpus = recognizer.read_corpus(folder_corpus(tmp_path, {"mute": take, "mute too": take})) + toy_speech.takes_of(
+        toy, 2
+    )
+    with pytest.warns(RecognizerWarning) as caught:
+        assert set(recognizer.train(corpus, recipe).words) == set(toy_speech.WORDS)
+    assert any("mute, mute too, so it is left out" in str(warning.message) for warning in caught)
+
+
+def test_a_mistake_leaves_an_interrupted_runs_checkpoint_alone(toy, tmp_path, cli):
+    (kept := tmp_path / "m.model.checkpoint" / "earlier-0.pass").parent.mkdir()
+    kept.touch()
+    assert cli("train", toy.words, "--words", "rde", "--output", tmp_path / "m.model").status == 2
+    assert kept.exists()
+
+
+def test_a_full_disk_is_named(toy, tmp_path, cli, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("recognizer.training.data.shards._npy_bytes", full)
+    assert re.search("No space left.*TMPDIR", cli("train", toy.words, "--output", tmp_path / "m.model").err)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it signals a process group")
+@pytest.mark.parametrize("after", ["The vocabulary", "Segmental k-means"])
+def test_ctrl_c_with_workers_is_quick_and_quiet(after, toy, tmp_path):
+    command = [*COMMAND, "train", toy.strings, "--recipe", "mfcc-gmm", "--set", "augmentation.copies=20", "--jobs", "2"]
+    with subprocess.Popen(
+        [*command, "--output", tmp_path / "m"], stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
+        next(line for line in process.stderr if after in line)
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        said = process.communicate(timeout=60)[1]
+    assert (process.returncode, "Traceback" in said) == (130, False)
+    assert "Run the same command again" in said
 
 
 def test_a_corpus_with_nothing_usable_is_an_error(tmp_path):

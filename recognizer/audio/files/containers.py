@@ -4,52 +4,45 @@ import io
 import re
 from typing import IO, NamedTuple
 
-SNIFF_BYTES = 1024
+from recognizer.audio.files.mpeg import begins_with_aac, begins_with_mp2, begins_with_mp3
 
-_LIBSNDFILE_MARKS = (
-    b"RIFF",
-    b"RIFX",
-    b"RF64",
-    b"riff",
-    b"FORM",
-    b"fLaC",
-    b"OggS",
-    b"NIST_1A",
-    b"ID3",
-    b".snd",
-    b"caff",
+SNIFF_BYTES = 8192
+
+_MARKS = (
+    *(b"RIFF", b"RIFX", b"RF64", b"BW64", b"riff", b"FORM", b"fLaC", b"OggS", b"NIST_1A", b"ID3", b".snd", b"caff"),
+    *(b"Creative Voice", b"wvpk", b"MAC ", b"TTA1", b".RMF", b"FLV\1", b"\0\0\1\xba\x21", b"\0\0\1\xba\x44"),
 )
-_UNKNOWN_LENGTH = 0x7FFF0000  # programs that write to a pipe put this or more
+_UNKNOWN_LENGTH = 0x7F000000  # programs that write to a pipe put this or more
 _MOST_CHUNKS = 100
+_TRANSPORT_PACKET = 188
 
 
-class Foreign(NamedTuple):
-    """A format that only ffmpeg decodes."""
-
-    description: str
-    demuxer: str
-
-
-def foreign_format(head: bytes) -> Foreign | None:
-    if head[4:8] == b"ftyp":
-        return Foreign("AAC or other MP4 audio", "mov")
-    if head.startswith(b"\x1aE\xdf\xa3"):
-        return Foreign("WebM audio", "matroska")
-    if head.startswith(b"#!AMR"):
-        return Foreign("AMR audio", "amr")
-    if head.startswith(b"NIST_1A") and b"shorten" in head:
-        return Foreign("shorten-compressed SPHERE", "nistsphere")
-    if head[:2] in (b"\xff\xf1", b"\xff\xf9"):
-        return Foreign("AAC audio", "aac")
+def foreign_format(head: bytes) -> str | None:
+    """Names a format that only ffmpeg decodes."""
+    for is_one, description in [
+        (head[4:8] in (b"ftyp", b"moov", b"mdat", b"wide"), "AAC or other MP4 audio"),
+        (head.startswith(b"\x1aE\xdf\xa3"), "WebM audio"),
+        (head.startswith(b"0&\xb2u"), "WMA audio"),
+        (head.startswith(b"#!AMR"), "AMR audio"),
+        (head.startswith(b"NIST_1A") and b"shorten" in head[:1024], "shorten-compressed SPHERE"),
+        (
+            len(head) > 4 * _TRANSPORT_PACKET and set(head[::_TRANSPORT_PACKET]) == {0x47} and head[0] != head[1],
+            "MPEG-TS",
+        ),
+        (begins_with_aac(head), "AAC audio"),
+        (head.startswith(b"fLaC") and not int.from_bytes(head[18:26], "big") % 2**36, "FLAC with no length"),
+    ]:
+        if is_one:
+            return description
     return None
 
 
 def has_header(head: bytes) -> bool:
-    """Says whether a file begins with a known header.
+    """Says whether a file begins as a known format does.
 
-    MPEG frame marks don't count: raw samples often look like them.
+    Raw samples often look like one MPEG frame, but not several.
     """
-    return head.startswith(_LIBSNDFILE_MARKS) or (foreign_format(head) is not None and head[0] != 0xFF)
+    return head.startswith(_MARKS) or foreign_format(head) is not None or begins_with_mp3(head) or begins_with_mp2(head)
 
 
 def missing_share(file: IO[bytes], head: bytes, size: int) -> float:
@@ -57,12 +50,17 @@ def missing_share(file: IO[bytes], head: bytes, size: int) -> float:
     promised = 0
     if data := find_wav_data(file, head):
         promised = data.start + data.claimed if data.claimed < _UNKNOWN_LENGTH else 0
-    elif head.startswith(b"FORM"):
-        promised = int.from_bytes(head[4:8], "big") % _UNKNOWN_LENGTH
-    elif head.startswith(b"NIST_1A") and b"shorten" not in head:
+    elif head.startswith((b"FORM", b"RIFX", b".snd")):
+        claimed = int.from_bytes(head[8:12] if head.startswith(b".snd") else head[4:8], "big")
+        promised = claimed if claimed < _UNKNOWN_LENGTH else 0
+    elif head.startswith((b"RF64", b"BW64", b"riff")):
+        promised = int.from_bytes(head[16:24] if head.startswith(b"riff") else head[20:28], "little")
+    elif head.startswith(b"caff") and (place := head.find(b"data")) > 0:
+        promised = int.from_bytes(head[place + 4 : place + 12], "big")
+    elif head.startswith(b"NIST_1A") and b"shorten" not in head[:1024]:
         fields = {name: int(value) for name, value in re.findall(rb"(\w+) -i (\d{1,15})", head)}
         promised = fields.get(b"sample_count", 0) * fields.get(b"sample_n_bytes", 1) * fields.get(b"channel_count", 1)
-    return 1 - size / promised if promised > size + 64 else 0.0
+    return 1 - size / promised if size + 64 < promised < 2**48 else 0.0
 
 
 class WavData(NamedTuple):
@@ -91,6 +89,8 @@ def with_true_length(file: IO[bytes], head: bytes, size: int) -> "IO[bytes] | _O
 
     A recorder that crashed or wrote to a pipe leaves too small a length; the audio then runs to the end.
     """
+    if head.startswith((b"RF64", b"BW64", b"riff")):
+        return _with_true_long_length(file, head, size)
     data = find_wav_data(file, head)
     if data is None or size - data.start - data.claimed < 8:
         return file
@@ -100,6 +100,20 @@ def with_true_length(file: IO[bytes], head: bytes, size: int) -> "IO[bytes] | _O
         return file
     lengths = {4: size - 8, data.start - 4: size - data.start}
     return _Overlaid(file, {place: min(length, 2**32 - 1).to_bytes(4, "little") for place, length in lengths.items()})
+
+
+def _with_true_long_length(file: IO[bytes], head: bytes, size: int) -> "IO[bytes] | _Overlaid":
+    """Does the same for RF64 and W64, whose lengths have 64 bits."""
+    if head.startswith(b"riff"):
+        chunk = head.find(b"data\xf3\xac")
+        lengths = {16: size, chunk + 16: size - chunk}
+    else:
+        chunk = head.find(b"data\xff\xff\xff\xff")
+        lengths = {20: size - 8, 28: size - chunk - 8}
+    claimed = int.from_bytes(head[min(lengths) :][:8], "little")
+    if chunk < 0 or size - 8 <= claimed < 2**48:
+        return file
+    return _Overlaid(file, {place: length.to_bytes(8, "little") for place, length in lengths.items()})
 
 
 class _Overlaid(io.RawIOBase):

@@ -13,6 +13,7 @@ from recognizer.audio.quality import is_clipped
 from recognizer.common.errors import RecognizerError, warn
 
 _RATES = (48000, 44100, 32000, 22050, 16000, 8000)
+_SHORTEST_CUT_NAME = 31  # Windows' oldest sound system cuts names there
 _BLOCK_SECONDS = 0.04
 _MOST_QUEUED_SECONDS = 60.0
 _STALLED_SECONDS = 4.0
@@ -58,8 +59,8 @@ def input_devices() -> list[dict[str, Any]]:
 class Microphone:
     """The audio thread only queues; everything else happens in `read`, on the caller's thread."""
 
-    def __init__(self, name: str, rate: int, channels: int = 1) -> None:
-        self.name, self.rate, self._mixer = name, rate, ChannelMixer(name, channels, None)
+    def __init__(self, name: str, rate: int, channels: int = 1, chosen: int | None = None) -> None:
+        self.name, self.rate, self._mixer = name, rate, ChannelMixer(name, channels, chosen, rate)
         self._queue: queue.Queue[np.ndarray] = queue.Queue(int(_MOST_QUEUED_SECONDS / _BLOCK_SECONDS))
         self._overflowed = False
         self._last_arrival = time.monotonic()
@@ -114,11 +115,24 @@ class Microphone:
             warn(f"{self.name}: {message}")
 
 
+def _by_listed_name(device: int | str | None, listed: list[dict[str, Any]]) -> int | str | None:
+    """Turns a name into an index.
+
+    Windows lists a device once for each of its sound systems, and any of those will do.
+    """
+    if not isinstance(device, str):
+        return device
+    exact = [each for each in listed if each["name"].strip().lower() == device.strip().lower()]
+    matching = exact or [each for each in listed if device.strip().lower() in each["name"].lower()]
+    is_one_device = len({each["name"][:_SHORTEST_CUT_NAME] for each in matching}) == 1
+    return max(matching, key=lambda each: each["default"])["index"] if is_one_device else device
+
+
 @contextmanager
-def open_microphone(device: int | str | None) -> Iterator[Microphone]:
+def open_microphone(device: int | str | None, channel: int | None = None) -> Iterator[Microphone]:
     """Opens an input device. At the device's own rate if it can, or else at the first usual one that it supports."""
     portaudio = _portaudio()
-    input_devices()
+    device = _by_listed_name(device, input_devices())
     try:
         details = portaudio.query_devices(device, "input")
     except (ValueError, portaudio.PortAudioError) as error:
@@ -126,10 +140,10 @@ def open_microphone(device: int | str | None) -> Iterator[Microphone]:
         raise RecognizerError(
             f"There is {which}. Choose one from `recognizer listen --list-devices` with --device."
         ) from error
-    failure = None
-    for channels in dict.fromkeys((1, min(details["max_input_channels"], MOST_CHANNELS))):
+    failure, most_channels = None, min(details["max_input_channels"], MOST_CHANNELS)
+    for channels in dict.fromkeys((min(channel or 1, most_channels), most_channels)):
         for rate in dict.fromkeys((round(details["default_samplerate"]), *_RATES)):
-            microphone = Microphone(f"Microphone '{details['name']}'", rate, channels)
+            microphone = Microphone(f"Microphone '{details['name']}'", rate, channels, channel)
             try:
                 block = round(rate * _BLOCK_SECONDS)
                 stream = portaudio.InputStream(

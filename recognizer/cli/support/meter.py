@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from recognizer.audio.quality import peak_db
-from recognizer.cli.support.messages import printable
+from recognizer.cli.support.messages import printable, show_status
 
 _CELLS = 20
 _RANGE_DB = 60.0
@@ -23,12 +23,8 @@ class Meter:
             self._level = max(peak_db(samples), self._level - _FALL_DB)
             filled = int(np.clip(_CELLS * (1 + self._level / _RANGE_DB), 0, _CELLS))
             room = max(shutil.get_terminal_size().columns - _CELLS - 4, 1)
-            self._write(f"[{'#' * filled:<{_CELLS}}] {printable(text)[-room:]}")
+            show_status(f"[{'#' * filled:<{_CELLS}}] {printable(text)[-room:]}")
 
     def clear(self) -> None:
         if self.visible:
-            self._write("")
-
-    def _write(self, line: str) -> None:
-        sys.stderr.write(f"\r{line}\x1b[K")
-        sys.stderr.flush()
+            show_status("")

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 
 import click
 
-from recognizer.audio.files.reading import ENCODINGS
+from recognizer.audio.files.options import ENCODINGS
+from recognizer.audio.live.segmenting import DEFAULT_PAUSE
 from recognizer.common.errors import RecognizerError
-from recognizer.model.model import DEFAULT_MODEL
+from recognizer.recognition.endpointer import DEFAULT_PATIENCE
 from recognizer.recognition.options import Options
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -33,10 +34,9 @@ def format_option(*others: str) -> Callable[[F], F]:
 
 model_option = click.option(
     "--model",
-    default=DEFAULT_MODEL,
     type=click.Path(readable=False),
     metavar="NAME|FILE",
-    help="A bundled model (digits, the default, or digits-lpc) or a model file.",
+    help="A model file, or digits, english, digits-large, english-large or digits-lpc. Chosen for you by default.",
 )
 
 
@@ -52,7 +52,9 @@ def _click_option(option: dataclasses.Field) -> Callable[[F], F]:
     return click.option(f"--{flag}", default=option.default, **settings)
 
 
-search_options = _together(model_option, *map(_click_option, dataclasses.fields(Options)))
+search_options = _together(
+    model_option, *(_click_option(each) for each in dataclasses.fields(Options) if each.metadata)
+)
 audio_options = _together(
     click.option("--rate", type=int, metavar="HZ", help="The sample rate of audio with no header."),
     click.option(
@@ -66,6 +68,21 @@ audio_options = _together(
     ),
 )
 
+timing_options = _together(
+    click.option(
+        "--pause", default=DEFAULT_PAUSE, show_default=True, metavar="SECONDS", help="The quiet that ends an utterance."
+    ),
+    click.option(
+        "--patience",
+        default=DEFAULT_PATIENCE,
+        show_default=True,
+        metavar="SECONDS",
+        help="How long to wait instead where a pattern, length or grammar wants more.",
+    ),
+)
+layout_option = click.option(
+    "--layout", metavar="PATTERN", help='How a folder\'s paths name the word, such as "{speaker}/{word}_{take}".'
+)
 recipe_options = _together(
     click.option(
         "--recipe",

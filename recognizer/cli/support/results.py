@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from recognizer.cli.support.messages import printable
-from recognizer.language.digits import is_digit_vocabulary
 from recognizer.recognition.result import Result
 from recognizer.recognition.task import Task
 
@@ -17,7 +16,7 @@ def shown(result: Result, task: Task) -> str:
 
 
 def shown_words(text: str, digits: str | None, task: Task) -> str:
-    return digits if digits and is_digit_vocabulary(task.space.words) else text
+    return digits if digits and task.is_number else text
 
 
 def print_json(record: dict[str, Any]) -> None:

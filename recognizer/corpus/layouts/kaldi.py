@@ -1,6 +1,7 @@
 """Kaldi data directories: wav.scp and text, with segments and utt2spk where they exist."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from recognizer.common.errors import RecognizerError
 from recognizer.common.text import read_text
@@ -8,6 +9,13 @@ from recognizer.corpus.layouts.paths import AudioFinder
 from recognizer.corpus.layouts.records import seconds
 from recognizer.corpus.utterance import Utterance
 from recognizer.language.transcripts import tokenise
+
+
+class _Segment(NamedTuple):
+    recording: str
+    offset: float = 0.0
+    duration: float | None = None
+    channel: int | None = None
 
 
 def read_kaldi(folder: Path) -> list[Utterance]:
@@ -23,27 +31,30 @@ def read_kaldi(folder: Path) -> list[Utterance]:
     finder = AudioFinder(folder, *folder.resolve().parents[:2])  # Kaldi's paths start from the recipe's folder
     utterances = []
     for name, text in _pairs(folder / "text").items():
-        recording, offset, duration = (name, 0.0, None) if segments is None else _segment(segments, name, folder)
+        recording, offset, duration, channel = _Segment(name) if segments is None else _segment(segments, name, folder)
         if recording not in recordings:
             raise RecognizerError(
                 f"{folder / 'wav.scp'}: has no entry for {recording}. Add it, or remove it from text."
             )
         path = finder.find(recordings[recording])
-        utterances.append(Utterance(path, tokenise(text), speakers.get(name, ""), offset, duration))
+        utterances.append(Utterance(path, tokenise(text), speakers.get(name, ""), offset, duration, channel=channel))
     return utterances
 
 
-def _segment(segments: dict[str, str], name: str, folder: Path) -> tuple[str, float, float | None]:
+def _segment(segments: dict[str, str], name: str, folder: Path) -> _Segment:
     place, fields = f"{folder / 'segments'}, utterance {name}", segments.get(name, "").split()
     if len(fields) < 3:
         raise RecognizerError(f"{place}: needs a line with the utterance, its recording, its start and its end.")
     start = seconds(fields[1], "start", place) or 0.0
+    if fields[3:] and not fields[3].isdecimal():
+        raise RecognizerError(f"{place}: the channel is {fields[3]!r}. Give a number, counted from 0.")
+    channel = int(fields[3]) + 1 if fields[3:] else None
     if fields[2] in ("-1", "-1.0"):
-        return fields[0], start, None
+        return _Segment(fields[0], start, None, channel)
     end = seconds(fields[2], "end", place) or 0.0
     if end <= start:
         raise RecognizerError(f"{place}: ends before it starts. Check the times.")
-    return fields[0], start, end - start
+    return _Segment(fields[0], start, end - start, channel)
 
 
 def _pairs(path: Path) -> dict[str, str]:

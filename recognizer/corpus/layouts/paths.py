@@ -3,7 +3,7 @@
 import unicodedata
 from pathlib import Path, PureWindowsPath
 
-from recognizer.audio.files.reading import AUDIO_SUFFIXES
+from recognizer.audio.files.finding import AUDIO_SUFFIXES
 
 _USUAL_FOLDERS = ("clips", "wav", "wavs", "audio")
 
@@ -33,6 +33,9 @@ class AudioFinder:
                 if found := self._descend(base, tail):
                     return found
         return plain
+
+    def has(self, written: str) -> bool:
+        return _is_file(self.find(written))
 
     def _descend(self, folder: Path, parts: tuple[str, ...]) -> Path | None:
         place: Path | None = folder

@@ -1,6 +1,7 @@
 """A folder per word, which is also the layout that `record` writes."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -10,7 +11,7 @@ from recognizer.corpus.utterance import Utterance
 from recognizer.language.transcripts import label_words
 
 ROOM_FOLDER = "_background_noise_"
-_SOUNDLESS_FOLDERS = {ROOM_FOLDER, "_silence_", "_noise_", "_room_", "_unknown_"}
+SOUNDLESS_FOLDERS = {ROOM_FOLDER, "_silence_", "_noise_", "_room_", "_unknown_"}
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f%/\\:*?"<>|]|^[._~-]|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).')
 _SPEAKER_AND_TAKE = re.compile(r"(.+?)(?:_nohash)?[-_ ]\d+")
 
@@ -30,13 +31,18 @@ def read_word_folders(files: list[Path], root: Path) -> list[Utterance] | None:
     utterances = []
     for path in inside:
         folder, *below = path.relative_to(root).parts
-        label = unquote(folder)
-        if folder in _SOUNDLESS_FOLDERS:
-            words: tuple[str, ...] = ()
-        else:  # a folder called 20 holds the word for twenty
-            words = (label,) if label.isdecimal() and len(label) > 1 else label_words(label)
-        utterances.append(Utterance(path, words, below[0] if len(below) > 1 else _speaker(path.stem, label)))
+        speaker = below[0] if len(below) > 1 else _speaker(path.stem, unquote(folder))
+        utterances.append(Utterance(path, () if folder in SOUNDLESS_FOLDERS else folder_words(folder), speaker))
+    pairs = {(each.words, each.speaker) for each in utterances if each.words}
+    if len(pairs) == len({words for words, _ in pairs}) == len({speaker for _, speaker in pairs}) > 2:
+        return [replace(each, speaker="") for each in utterances]  # names such as w0-1 number the word, not a speaker
     return utterances
+
+
+def folder_words(name: str) -> tuple[str, ...]:
+    """Reads a folder's name as a label. One called 20 holds the word for twenty."""
+    label = unquote(name)
+    return (label,) if label.isdecimal() and len(label) > 1 else label_words(label)
 
 
 def _speaker(stem: str, label: str) -> str:

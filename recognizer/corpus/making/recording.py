@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.audio.files.reading import audio_files
+from recognizer.audio.files.finding import audio_files
 from recognizer.audio.files.writing import wav_bytes
 from recognizer.common.errors import RecognizerError, UsageError
 from recognizer.common.files import write_atomically

@@ -61,6 +61,13 @@ def vary(
     ]:
         if rng.random() < chance:
             samples = effect(samples, rng)
+    for chance, line_effect in [
+        (plan.noise_gate, effects.gated),
+        (plan.narrowband, effects.through_narrow_line),
+        (plan.packet_loss, effects.with_lost_packets),
+    ]:
+        if chance and rng.random() < chance:
+            samples = line_effect(samples, rate, rng)
     # The tempo undoes the speed's effect on timing, so that a child's voice needn't be a fast one.
     return Variation(samples, speed, lead, pace / speed, warp)
 

@@ -16,6 +16,9 @@ class Checkpoint:
         self._folder = folder
         self._prefix = hashlib.sha256(fingerprint.encode(errors="replace")).hexdigest()[:16]
 
+    def has(self, name: str) -> bool:
+        return self._folder is not None and self._path(name).exists()
+
     def load(self, name: str) -> dict[str, np.ndarray] | None:
         if self._folder is None:
             return None

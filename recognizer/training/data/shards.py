@@ -1,6 +1,7 @@
 """Training speech as features, in shards that workers keep between passes."""
 
 import functools
+import io
 import itertools
 import uuid
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.audio.endpointing import frame_levels, speech_frames
-from recognizer.common.errors import RecognizerError
+from recognizer.audio.quality import is_silent
+from recognizer.common.errors import RecognizerError, warn
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
 from recognizer.emissions.protocol import Statistics
@@ -96,6 +98,10 @@ def extract(
         except RecognizerError as error:
             problems += [] if take.varied else [str(error)]
             continue
+        if take.pieces[0].words and len(pieces) == 1 and is_silent(pieces[0], front_end.rate):
+            if not take.varied:
+                warn(f"{take.pieces[0].name}: is silent, so it was skipped. Record it again.")
+            continue
         frames = _frames_of(pieces, take.varied, front_end, plan, noises, np.random.default_rng([seed, take.number]))
         if not layout or layout[-1][0] != take.transcript or sum(layout[-1][2]) > _BATCH_FRAMES:
             layout.append((take.transcript, [], []))
@@ -106,8 +112,22 @@ def extract(
     if folder is None:
         return Shard(joined, layout, problems)
     path = folder / f"{uuid.uuid4().hex}.npy"
-    np.save(path, joined)
+    try:
+        with path.open("wb") as file:
+            file.write(_npy_bytes(joined))
+    except OSError as error:
+        raise RecognizerError(
+            f"{folder}: the features can't be stored there ({error.strerror}). Free some space, or set TMPDIR to "
+            "another folder. The same command then goes on."
+        ) from error
     return Shard(path, layout, problems)
+
+
+def _npy_bytes(array: np.ndarray) -> bytes:
+    """Encodes an array for Python to write, since numpy's own writing doesn't say why it fails."""
+    buffer = io.BytesIO()
+    np.save(buffer, array)
+    return buffer.getvalue()
 
 
 def _frames_of(

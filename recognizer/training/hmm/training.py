@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.word_models import FILLER, WordModels
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.transcripts import TranscriptReader
+from recognizer.model.model import Model
+from recognizer.search.weights import SearchWeights
 from recognizer.training.data.passes import Passes, Run
 from recognizer.training.data.shards import Take, survey
 from recognizer.training.data.splicing import spliced_takes
@@ -43,6 +45,11 @@ class TrainedHmms:
     passes: Passes
     history: list[dict[str, Any]]
     reader: TranscriptReader
+    unheard: list[str]  # words whose HMMs learned nothing
+
+    def model(self, weights: SearchWeights) -> Model:
+        hmms = replace(self.hmms, models=tuple(each for each in self.hmms.models if each.word not in self.unheard))
+        return Model(self.passes.front_end, hmms, self.emission, weights, notes={"passes": self.history})
 
 
 def load_takes(
@@ -63,7 +70,7 @@ def load_takes(
 def sample_frames(passes: Passes) -> np.ndarray:
     found = passes.total("Survey", survey, _SAMPLE_FRAMES // passes.shard_count)
     if not len(found.lists.get("sample", ())):
-        cause = f" The first: {min(passes.run.problems)}" if passes.run.problems else " All are too short."
+        cause = f" The first: {min(passes.run.problems)}" if passes.run.problems else " All are too short or silent."
         raise RecognizerError(f"No recording in the corpus can be used.{cause}")
     return found["sample"]
 
@@ -98,7 +105,7 @@ def train_hmms(
     estimate = trainer.baum_welch(estimate, recipe.baum_welch_passes)
 
     segmentation = _segmentation(passes, estimate)
-    _report_unused(passes, segmentation, estimate.hmms, whole_words)
+    unheard = _unheard_words(passes, segmentation, estimate.hmms, whole_words)
     explicit = recipe.state_durations == "explicit"
     hmms = with_state_durations(
         with_word_durations(estimate.hmms, segmentation), segmentation, recipe.duration_family, explicit
@@ -115,7 +122,7 @@ def train_hmms(
         statistics = passes.total(f"MMI pass {number}", accumulate_mmi, hmms, emission, scale, isolated)
         trainer.record("MMI", number, float(statistics["information"] / statistics["frames"]), "log posterior")
         emission = emission.with_gaussians(functools.partial(mmi_update, statistics=statistics, floors=trainer.floors))
-    return TrainedHmms(hmms, emission, passes, trainer.history, reader)
+    return TrainedHmms(hmms, emission, passes, trainer.history, reader, unheard)
 
 
 def _floors(recipe: Recipe, sample: np.ndarray) -> Floors:
@@ -183,14 +190,17 @@ def _interpolate(passes: Passes, hmms: WordModels, emission: TrainableEmission) 
     return emission.with_codeword_weights(weights)
 
 
-def _report_unused(passes: Passes, segmentation: Statistics, hmms: WordModels, whole_words: Sequence[str]) -> None:
+def _unheard_words(passes: Passes, segmentation: Statistics, hmms: WordModels, whole_words: Sequence[str]) -> list[str]:
+    """Lists the words that no usable recording has, and warns of them and of the recordings that are too short."""
     for number in sorted(segmentation["unfit"].tolist()):
         take = passes.takes[number]
         if not take.varied:
             utterance = take.pieces[0]
             warn(f"{utterance.name}: too short for its transcript '{utterance.text}', so it was skipped.")
-    heard = {hmms.models[model].word for model in np.unique(segmentation["tokens"][:, 1])}
+    recorded = (model for number, model, _, _ in segmentation["tokens"].tolist() if not passes.takes[number].varied)
+    heard = {hmms.models[model].word for model in recorded}
     if not heard:
         raise RecognizerError("Every recording is too short for its transcript. Check them, or use fewer states.")
     if unheard := [word for word in whole_words if word not in heard]:
-        warn(f"No usable recording has {', '.join(unheard)}, so the model won't recognize it. Record more.")
+        warn(f"No usable recording has {', '.join(unheard)}, so it is left out of the model. Record it again.")
+    return unheard

@@ -12,7 +12,7 @@ from recognizer.emissions.protocol import Floors, Statistics
 from recognizer.hmm.word_models import PAUSES, WordModels
 from recognizer.training.hmm.restructuring import Bootstrap, untied
 
-EDGE = -1  # the context at either end of a word
+_EDGE = -1  # the context at either end of a word
 Context = tuple[int, int, int]  # the monophone units to the left, in the centre and to the right
 
 _LEAST_LEAF_FRAMES = 100
@@ -23,7 +23,7 @@ def triphones(hmms: WordModels, gaussians: GaussianMixtures) -> tuple[Bootstrap,
     places: dict[Context, int] = {}
     models = []
     for model in hmms.models:
-        padded = (EDGE, *model.units, EDGE)
+        padded = (_EDGE, *model.units, _EDGE)
         contexts = zip(padded, padded[1:], padded[2:], strict=False)
         models.append(replace(model, units=tuple(places.setdefault(context, len(places)) for context in contexts)))
     names = [unit.name for unit in hmms.units] + ["#"]
@@ -40,8 +40,13 @@ def triphones(hmms: WordModels, gaussians: GaussianMixtures) -> tuple[Bootstrap,
 def phone_classes(hmms: WordModels, gaussians: GaussianMixtures) -> list[list[int]]:
     """Finds the questions that a tree may ask. Clustering the phones by sound finds them for any language."""
     centres = _whitened_means(gaussians)[[unit.columns[len(unit) // 2] for unit in hmms.units]]
+    return [[_EDGE], *sound_classes(centres)]
+
+
+def sound_classes(centres: np.ndarray) -> list[list[int]]:
+    """Lists every cluster of a hierarchy over the rows, from single rows up to all of them."""
     _, clusters = hierarchy.to_tree(hierarchy.linkage(centres, "ward"), rd=True)
-    return [[EDGE], *(cluster.pre_order() for cluster in clusters)]
+    return [cluster.pre_order() for cluster in clusters]
 
 
 def tree_groups(
@@ -57,6 +62,13 @@ def tree_groups(
     answers = np.array([np.isin(column_contexts[:, side], members) for members in classes for side in (0, 2)])
     positions = np.concatenate([np.arange(len(unit)) for unit in hmms.units])
     groups = np.unique(np.column_stack([column_contexts[:, 1], positions]), axis=0, return_inverse=True)[1].ravel()
+    return grow_trees(groups, answers, moments, floor, most)
+
+
+def grow_trees(
+    groups: np.ndarray, answers: np.ndarray, moments: np.ndarray, floor: np.ndarray, most: int
+) -> np.ndarray:
+    """Splits the columns' `groups`, in place, by the questions whose `answers` [Q, columns] gain the most."""
 
     def best_split(group: int) -> Iterator[tuple[float, int, int]]:
         inside = groups == group

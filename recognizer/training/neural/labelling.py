@@ -8,7 +8,6 @@ import numpy as np
 
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
-from recognizer.features.analysis import STACKED_FRAMES
 from recognizer.hmm.durations import LONGEST, duration_densities
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.unit import Unit
@@ -44,7 +43,9 @@ class Recording(NamedTuple):
         return len(own) == len(self.utterance.words)
 
 
-def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tuple[WordModels, np.ndarray]:
+def network_hmms(
+    teacher: WordModels, words: Sequence[str], filler: bool, stacked: int
+) -> tuple[WordModels, np.ndarray]:
     """Makes the vocabulary's HMMs at the network's frame rate, and the new column for each of the teacher's."""
     spoken = np.unique(np.concatenate([teacher.columns_of(word) for word in words]))
     filler_column = len(spoken) + 1
@@ -61,27 +62,27 @@ def network_hmms(teacher: WordModels, words: Sequence[str], filler: bool) -> tup
         for index in model.units:
             if index not in places:
                 places[index], unit = len(units), teacher.units[index]
-                durations = unit.durations if teacher.relative_durations else _at_lower_rate(unit.durations)
+                durations = unit.durations if teacher.relative_durations else _at_lower_rate(unit.durations, stacked)
                 units.append(replace(left_right(unit.name, columns[unit.columns], skips=True), durations=durations))
-        mean = model.mean_frames / STACKED_FRAMES
-        deviation = float(np.hypot(model.deviation_frames / STACKED_FRAMES, _TEMPO_SPREAD * mean))
+        mean = model.mean_frames / stacked
+        deviation = float(np.hypot(model.deviation_frames / stacked, _TEMPO_SPREAD * mean))
         models.append(WordModel(model.word, tuple(places[index] for index in model.units), mean, deviation))
     return WordModels(tuple(units), tuple(models), teacher.relative_durations), columns
 
 
-def filler_unit(column: int) -> Unit:
+def filler_unit(column: int, states: int = _FILLER_STATES, stay: float = 0.6) -> Unit:
     """Makes other speech with the pauses inside it, so that a whole sentence pays the filler's penalty once."""
-    unit = left_right(FILLER, np.array([*[column] * _FILLER_STATES, SILENCE_COLUMN]))
+    unit = left_right(FILLER, np.array([*[column] * states, SILENCE_COLUMN]), stay=stay)
     unit.transitions[-2, -2:] = unit.transitions[-2, -2] / 2  # into a pause, or out
     unit.transitions[-1, [0, -1]] = unit.transitions[-1, [-1, 0]]  # a pause leads back into speech
     return unit
 
 
-def _at_lower_rate(durations: np.ndarray | None) -> np.ndarray | None:
+def _at_lower_rate(durations: np.ndarray | None, stacked: int) -> np.ndarray | None:
     if durations is None:
         return None
     bins = np.arange(LONGEST + 1)
-    shares = np.maximum(1 - np.abs(bins[:, None] / STACKED_FRAMES - bins), 0)
+    shares = np.maximum(1 - np.abs(bins[:, None] / stacked - bins), 0)
     return duration_densities(durations @ shares, "table")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from recognizer.training.neural.labelling import Recording, WordToken
 
 T = TypeVar("T")
-Source = tuple[Recording, WordToken]
+TokenSource = tuple[Recording, WordToken]
 
 _OPENING_DAMPING = {1: 0.25, 2: 0.5, 3: 0.8}  # by the opening's number of words
 _SPEAKER_DAMPING = 0.5
@@ -35,7 +35,9 @@ def recording_urn(recordings: list[Recording], synthetic_share: float) -> Urn[Re
     return Urn(recordings, _with_synthetic_share(weights, recordings, synthetic_share))
 
 
-def token_urns(sources: list[Source], synthetic_share: float) -> tuple[Urn[Source], dict[str, Urn[Source]]]:
+def token_urns(
+    sources: list[TokenSource], synthetic_share: float
+) -> tuple[Urn[TokenSource], dict[str, Urn[TokenSource]]]:
     """Makes urns of cut-out words. One for everyone, and one for each speaker.
 
     Words come out about equally often, and a speaker with many takes doesn't drown out the rest.

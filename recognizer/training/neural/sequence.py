@@ -9,15 +9,17 @@ from recognizer.language.grammar import Arc, Grammar, word_loop
 from recognizer.search.compiling import compile_grammar
 from recognizer.training.neural.examples import Tape, WordChoices
 
-_BEAM = 25.0
+_BEAM = 16.0
 
 
 class SequenceCriterion:
     """Raises the posterior of the words said. Their timing is free, so a poor alignment does no harm here."""
 
-    def __init__(self, hmms: WordModels, boost: float) -> None:
+    def __init__(self, hmms: WordModels, boost: float, word_weights: np.ndarray | None = None) -> None:
+        """`word_weights` are added for each use of a word model, as the search will add them."""
         self._hmms, self._boost = hmms, np.float32(boost)
-        self._any_string = compile_grammar(word_loop(hmms.words), hmms, hmms.pauses)
+        self._word_weights = np.zeros(len(hmms.models)) if word_weights is None else word_weights
+        self._any_string = self._compiled(word_loop(hmms.words))
         # Columns belong together where they are states of one word, or are both pauses.
         self._kin = np.zeros((hmms.column_count, hmms.column_count), np.float32)
         groups = [hmms.columns_of(word) for word in hmms.words] + [
@@ -30,6 +32,8 @@ class SequenceCriterion:
         """Computes the gradient. Of minus the log posterior, and that loss itself."""
         gradient, loss = np.zeros(scores.shape, np.float32), 0.0
         for start, end, said in tape.examples:
+            if said is None:
+                continue
             own, bounds = scores[start:end], np.array([0, end - start])
             right = forward_backward(own, bounds, self._hmms.bank, self._graph(said))
             if right.likelihoods[0] == -np.inf:
@@ -43,4 +47,8 @@ class SequenceCriterion:
 
     def _graph(self, said: WordChoices) -> Graph:
         arcs = [Arc(place, place + 1, word) for place, choices in enumerate(said) for word in choices]
-        return compile_grammar(Grammar(len(said) + 1, tuple(arcs), {len(said): 0.0}), self._hmms, self._hmms.pauses)
+        return self._compiled(Grammar(len(said) + 1, tuple(arcs), {len(said): 0.0}))
+
+    def _compiled(self, grammar: Grammar) -> Graph:
+        graph = compile_grammar(grammar, self._hmms, self._hmms.pauses)
+        return graph._replace(weight=graph.weight + self._word_weights[graph.model])

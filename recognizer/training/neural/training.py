@@ -67,7 +67,9 @@ def prepare_training_set(
         phone_teacher = train_hmms(run, speech, monophones, front_end, [], spelled)
     reader = TranscriptReader(words, borrowed)
     filler = any((FILLER,) in reader.read(utterance.words) for utterance in speech)
-    hmms, columns = network_hmms(teacher.hmms, words, filler)
+    hmms, columns = network_hmms(
+        teacher.hmms, [word for word in words if word not in teacher.unheard], filler, recipe.front_end.stacked
+    )
     noises = []
     for utterance in corpus:
         try:

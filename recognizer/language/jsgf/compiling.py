@@ -2,43 +2,40 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 
 from recognizer.common.errors import RecognizerError, nearest
-from recognizer.common.text import normalise_word, read_text
-from recognizer.language.digits import spoken_forms
-from recognizer.language.grammar import MOST_ARCS, Arc, Grammar
-from recognizer.language.jsgf_syntax import Node, Rule, Source, parse_rules
+from recognizer.common.text import normalise_word
+from recognizer.language.digits import DIGIT_OF, spoken_forms
+from recognizer.language.grammar import MOST_ARCS, TAG_START, Arc, Grammar
+from recognizer.language.jsgf.imports import Module
+from recognizer.language.jsgf.syntax import Node
 from recognizer.language.transcripts import tokenise
 
-_LARGEST_BYTES = 1 << 20
 _MOST_NESTING = 300  # tree levels, through all the rules in use
 
-_Open = dict[str, tuple[int, int]]  # the rules being expanded, each with its first and last node
+_Open = dict[tuple[str, str], tuple[int, int]]  # the rules being expanded, each with its first and last node
 
 
-def read_jsgf(path: Path, vocabulary: Sequence[str]) -> Grammar:
-    return parse_jsgf(Source(str(path), read_text(path, _LARGEST_BYTES)), vocabulary)
-
-
-def parse_jsgf(source: Source, vocabulary: Sequence[str]) -> Grammar:
-    """Compiles JSGF text. The grammar accepts what any public rule does."""
-    rules = parse_rules(source)
-    public = [name for name, rule in rules.items() if rule.public]
+def compile_jsgf(module: Module, vocabulary: Sequence[str] | None) -> Grammar:
+    """Makes the grammar that accepts what any public rule does. With no `vocabulary`, any word is taken as it is."""
+    public = [name for name, rule in module.rules.items() if rule.public]
     if not public:
-        raise RecognizerError(f"{source.name}: has no public rule. Mark one, as in: public <number> = one | two;")
-    builder = _Builder(source, rules, vocabulary)
+        raise RecognizerError(
+            f"{module.source.name}: has no public rule. Mark one, as in: public <number> = one | two;"
+        )
+    builder = _Builder(module, vocabulary)
     for name in public:
-        builder.expand(Node("rule", rules[name].body.position, name), 0, 1, {}, 0)
+        builder.expand(Node("rule", module.rules[name].body.position, name), 0, 1, {}, 0)
     return Grammar(builder.node_count, tuple(builder.arcs), {1: 0.0})
 
 
 class _Builder:
     """An expansion adds no arc into its start or out of its end, so neighbours can share those nodes."""
 
-    def __init__(self, source: Source, rules: dict[str, Rule], vocabulary: Sequence[str]) -> None:
-        self._source, self._rules, self._vocabulary = source, rules, set(vocabulary)
-        self._longest_phrase = max(len(word.split()) for word in vocabulary)
+    def __init__(self, module: Module, vocabulary: Sequence[str] | None) -> None:
+        self._module = module  # the one whose rule is being expanded
+        self._vocabulary, self._takes_any = set(vocabulary or DIGIT_OF), vocabulary is None
+        self._longest_phrase = max(len(word.split()) for word in self._vocabulary)
         self.arcs: list[Arc] = []
         self.node_count = 2
         self._expansions = 0
@@ -50,11 +47,11 @@ class _Builder:
     def expand(self, node: Node, start: int, end: int, open_rules: _Open, depth: int) -> None:
         self._expansions += 1
         if len(self.arcs) > MOST_ARCS or self._expansions > 5 * MOST_ARCS:
-            raise self._source.error(
+            raise self._module.source.error(
                 node.position, f"the grammar expands past the limit of {MOST_ARCS} arcs. Simplify it."
             )
         if depth > _MOST_NESTING:
-            raise self._source.error(node.position, "rules are nested deeper than the limit. Flatten them.")
+            raise self._module.source.error(node.position, "rules are nested deeper than the limit. Flatten them.")
         if node.kind == "word":
             self._word(node, start, end)
         elif node.kind == "rule":
@@ -74,8 +71,9 @@ class _Builder:
                     )
                     self.expand(child, first, end, open_rules, depth + 1)
         elif node.kind == "tag":
-            self.arcs.append(Arc(last := self._node(), end, None, tag=node.text))
-            self.expand(node.children[0], start, last, open_rules, depth + 1)
+            first, last = self._node(), self._node()
+            self.arcs += [Arc(start, first, None, tag=TAG_START), Arc(last, end, None, tag=node.text)]
+            self.expand(node.children[0], first, last, open_rules, depth + 1)
         elif node.kind == "optional":
             self.arcs.append(Arc(start, end, None))
             self.expand(node.children[0], start, end, open_rules, depth + 1)
@@ -114,26 +112,28 @@ class _Builder:
         tokens = [whole] if whole in self._vocabulary else tokenise(node.text) or [whole]
         joints = [start, *(self._node() for _ in tokens[1:]), end]
         for token, first, last in zip(tokens, joints, joints[1:], strict=False):
-            forms = [word for word in spoken_forms(token) if word in self._vocabulary]
+            forms = [word for word in spoken_forms(token) if word in self._vocabulary or self._takes_any]
             if not forms:
                 known = nearest(token, sorted(self._vocabulary))
-                raise self._source.error(node.position, f"the model has no word '{token}'. Its nearest are: {known}.")
+                raise self._module.source.error(
+                    node.position, f"the model has no word '{token}'. Its nearest are: {known}."
+                )
             self.arcs += [Arc(first, last, word) for word in forms]
 
     def _rule(self, node: Node, start: int, end: int, open_rules: _Open, depth: int) -> None:
-        name = node.text if node.text in self._rules else node.text.rpartition(".")[2]  # it may be qualified
-        if name in ("NULL", "VOID"):
-            self.arcs += [Arc(start, end, None)] if name == "NULL" else []
-        elif name not in self._rules:
-            raise self._source.error(
-                node.position, f"there is no rule <{name}>. The nearest are: {nearest(name, self._rules)}."
-            )
-        elif name not in open_rules:
+        if node.text in ("NULL", "VOID"):
+            self.arcs += [Arc(start, end, None)] if node.text == "NULL" else []
+            return
+        owner, name = self._module.resolve(node)
+        key = owner.source.name, name
+        if key not in open_rules:
             self.arcs.append(Arc(start, first := self._node(), None))
-            self.expand(self._rules[name].body, first, end, open_rules | {name: (first, end)}, depth + 1)
-        elif open_rules[name][1] == end:  # nothing follows it, so the recursion is a loop
-            self.arcs.append(Arc(start, open_rules[name][0], None))
+            referrer, self._module = self._module, owner
+            self.expand(owner.rules[name].body, first, end, open_rules | {key: (first, end)}, depth + 1)
+            self._module = referrer
+        elif open_rules[key][1] == end:  # nothing follows it, so the recursion is a loop
+            self.arcs.append(Arc(start, open_rules[key][0], None))
         else:
-            raise self._source.error(
+            raise self._module.source.error(
                 node.position, f"<{name}> may refer to itself only as its last item. Use + or * instead."
             )

@@ -52,8 +52,14 @@ class Source(NamedTuple):
         return RecognizerError(f"{self.name}, line {line}, column {column}: {message}")
 
 
-def parse_rules(source: Source) -> dict[str, Rule]:
-    return _Parser(source).rules()
+class Declarations(NamedTuple):
+    name: str  # from the grammar line, if there is one
+    imports: list[Node]
+    rules: dict[str, Rule]
+
+
+def parse_declarations(source: Source) -> Declarations:
+    return _Parser(source).declarations()
 
 
 def _tokens(source: Source) -> Iterator[Lexeme]:
@@ -94,18 +100,18 @@ class _Parser:
             raise self._source.error(self._next.position, f"expected {description}, but found {self._next.text}.")
         return self._take()
 
-    def rules(self) -> dict[str, Rule]:
+    def declarations(self) -> Declarations:
+        own_name, imports = "", []
         rules: dict[str, Rule] = {}
         while self._next.kind != "end":
             keyword = self._next.text.lower()
-            if keyword == "import":
-                raise self._source.error(
-                    self._next.position, "imports aren't supported. Copy the rules into this file."
-                )
-            if keyword in ("grammar", "public"):
+            if keyword in ("grammar", "public", "import"):
                 self._take()
             if keyword == "grammar":
-                self._expect("word", "the grammar's name")
+                own_name = self._expect("word", "the grammar's name").text
+            elif keyword == "import":
+                imported = self._expect("rule", "what to import, such as <numbers.*>")
+                imports.append(Node("rule", imported.position, imported.text[1:-1]))
             else:
                 name = self._expect("rule", "a rule's name, such as <number>")
                 if name.text[1:-1] in rules:
@@ -113,7 +119,7 @@ class _Parser:
                 self._expect("=", "=")
                 rules[name.text[1:-1]] = Rule(keyword == "public", self._choice(0))
             self._expect(";", ";")
-        return rules
+        return Declarations(own_name, imports, rules)
 
     def _choice(self, depth: int) -> Node:
         position = self._next.position

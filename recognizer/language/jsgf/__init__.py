@@ -1,0 +1,1 @@
+"""Grammars in the Java Speech Grammar Format."""

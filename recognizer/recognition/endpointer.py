@@ -1,0 +1,96 @@
+"""Deciding where utterances end by what the recognizer hears, and not by energy alone."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.audio.live.segmenting import DEFAULT_PAUSE, FRAME_SECONDS, Excerpt, Segmenter
+from recognizer.common.errors import UsageError
+from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.result import Piece
+from recognizer.recognition.tracking import Tracker
+
+DEFAULT_PATIENCE = 4.0
+_BLOCK_FRAMES = 8  # of 20 ms: the words are brought up to date this often, however the audio arrives
+_WORDLESS_SECONDS = 10.0  # of sound with no words in it, after which it starts afresh
+_OVERLAP_FRAMES = 25  # covers the frames that the search hadn't reached when it ended the utterance
+_AS_LOUD_DB = 6.0  # below the words' usual peak. Such sound may be the caller, or may hide them, so it is no pause
+_FAINT_DB = 24.0  # below their highest peak; a word that faint is someone else's
+
+
+class Timing(NamedTuple):
+    pause: float = DEFAULT_PAUSE
+    patience: float = DEFAULT_PATIENCE  # the longest wait after a word, where more seems to be coming
+
+
+class Endpointer(Segmenter):
+    """Energy opens an utterance. It ends `pause` seconds after its last word, even if some noise goes on."""
+
+    def __init__(self, pipeline: Pipeline, timing: Timing, ahead_seconds: float = 0.0) -> None:
+        """A recording that is all there may be scored `ahead_seconds` at a time."""
+        self._pipeline, self._rate = pipeline, pipeline.model.front_end.rate
+        super().__init__(self._rate, timing.pause)
+        if not isinstance(timing.patience, int | float) or not 0 <= timing.patience <= 20:
+            raise UsageError(f"The patience must be from 0 to 20 seconds, not {timing.patience!r}.")
+        self._patient_frames = round(max(timing) / FRAME_SECONDS)
+        self._ahead = round(ahead_seconds * self._rate)
+        self._tracker: Tracker | None = None
+        self._ended: Tracker | None = None
+        self._wants_more = False
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """The words so far of the utterance under way."""
+        return self._tracker.leading.words if self._tracker and self._is_open else ()
+
+    @property
+    def is_hearing_words(self) -> bool:
+        return self._is_open and (self._tracker is None or self._tracker.is_in_word or bool(self.words))
+
+    def pieces(self, samples: np.ndarray, last: bool = False) -> Iterator[Piece]:
+        """Yields the utterances that end within these samples, each with its result."""
+        for excerpt in self.feed(samples):
+            yield self._piece(excerpt, self._ended)
+        if last and (rest := self.finish()):
+            yield self._piece(rest, self._tracker)
+
+    def _piece(self, excerpt: Excerpt, tracker: Tracker | None) -> Piece:
+        start, recognize = excerpt.start / self._rate, tracker.result if tracker else self._pipeline.recognize
+        return Piece(start, start + len(excerpt.samples) / self._rate, recognize(excerpt.samples, start))
+
+    def _begin(self) -> None:
+        super()._begin()
+        search, lead = self._pipeline.live_search, self._samples[: len(self._levels) * self._step]
+        self._tracker, self._wants_more = Tracker(self._pipeline, search, lead) if search else None, False
+
+    def _excerpt(self, frames: int) -> Excerpt:
+        self._ended = self._tracker
+        return super()._excerpt(frames)
+
+    def _kept_frames(self) -> int:
+        is_quiet = self._tracker is None or self._since_sound >= self._pause_frames
+        return super()._kept_frames() if is_quiet else _OVERLAP_FRAMES
+
+    def _is_over(self) -> bool:
+        if (tracker := self._tracker) is None:
+            return super()._is_over()
+        if is_updated := len(self._levels) % _BLOCK_FRAMES == 0:
+            before = tracker.leading.words
+            tracker.advance(self._samples, len(self._levels) * self._step, self._ahead)
+            if (words := tracker.leading.words) != before:
+                self._wants_more = bool(words) and self._pipeline.task.constraint.wants_more(words)
+        wait = self._patient_frames if self._wants_more else self._pause_frames
+        if self._since_sound >= wait:
+            return True
+        return is_updated and not tracker.is_in_word and self._words_have_ended(tracker, wait)
+
+    def _words_have_ended(self, tracker: Tracker, wait: int) -> bool:
+        if not tracker.leading.spans:
+            return len(self._levels) * FRAME_SECONDS > _WORDLESS_SECONDS
+        spans = [[tracker.sample_of(frame) // self._step for frame in span[1:3]] for span in tracker.leading.spans]
+        peaks = [max(self._levels[start : end + 1], default=-np.inf) for start, end in spans]
+        own = [(end, peak) for (_, end), peak in zip(spans, peaks, strict=True) if peak >= max(peaks) - _FAINT_DB]
+        after = self._levels[own[-1][0] : tracker.searched // self._step]
+        as_loud = sorted(peak for _, peak in own)[len(own) // 2] - _AS_LOUD_DB
+        return len(after) >= self._patient_frames or sum(level < as_loud for level in after) >= wait

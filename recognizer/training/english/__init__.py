@@ -1,0 +1,1 @@
+"""Training the bundled English networks. `stages.py` has the order of the work."""

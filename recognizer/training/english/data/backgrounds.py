@@ -1,0 +1,41 @@
+"""The noises behind the English training speech."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import soxr
+
+from recognizer.audio.call_sounds import clatter
+from recognizer.audio.effects import stretch_of
+from recognizer.audio.resampling import is_narrow_band
+from recognizer.training.english.data.speech import SPEECH_RATE
+
+_CLIP_SECONDS = 5
+_BABBLES, _CLATTERS = 40, 40
+
+
+def backgrounds(
+    noises: Sequence[np.ndarray], voices: Sequence[np.ndarray], rng: np.random.Generator
+) -> list[np.ndarray]:
+    """Cuts recorded noise and music into clips, and adds crowds made from `voices`, and clatter."""
+    size = _CLIP_SECONDS * SPEECH_RATE
+    clips = []
+    for noise in noises:
+        parts = np.array_split(noise, max(len(noise) // size, 1))
+        for clip in (parts[index] for index in rng.permutation(len(parts))[:20]):
+            clips += [clip, *_widened(clip, rng)] if is_narrow_band(clip) else [clip]
+    for _ in range(_BABBLES):
+        talkers = (
+            stretch_of(voices[index], size, rng) for index in rng.integers(len(voices), size=rng.integers(5, 12))
+        )
+        clips.append(np.sum([talker / (talker.std() + 1) for talker in talkers], axis=0, dtype=np.float32))
+    clips += [clatter(size, SPEECH_RATE, rng) for _ in range(_CLATTERS)]
+    return [clip for clip in clips if clip.any()]
+
+
+def _widened(clip: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
+    """Fills the empty band above 4 kHz in two ways, or a network would learn that noise never reaches there."""
+    mirrored = clip * np.resize(np.array([1, -1], np.float32), len(clip))  # turns the spectrum upside down
+    quicker = soxr.resample(clip, SPEECH_RATE * rng.uniform(1.5, 2), SPEECH_RATE)
+    upper = mirrored + np.roll(mirrored, 1)  # takes off the top, where the bass now lies as a whistle
+    return [clip + upper * np.float32(10 ** -rng.uniform(0.1, 0.8)), quicker]

@@ -1,0 +1,58 @@
+"""The steps that a network's weights take, and their checkpoints."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import nn
+
+from recognizer.training.data.checkpoint import Checkpoint
+
+_WARM_UP = 0.03  # of the whole run
+_WEIGHT_DECAY = 0.05
+
+
+class Optimiser:
+    """Muon for the hidden matrices, since it needs far fewer steps; AdamW for the rest."""
+
+    def __init__(self, network: nn.Module, learning_rate: float) -> None:
+        self._network, self._learning_rate = network, learning_rate
+        named = list(network.named_parameters())
+        hidden = [parameter for name, parameter in named if name.startswith("linears.")]
+        rest = [parameter for name, parameter in named if not name.startswith("linears.")]
+        self._parts = [
+            torch.optim.Muon(hidden, learning_rate, _WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
+            torch.optim.AdamW(rest, learning_rate, betas=(0.9, 0.98), weight_decay=0.01),
+        ]
+
+    def step(self, done: float) -> None:
+        """Follows the gradients. The rate rises quickly, and falls to nothing as the share `done` reaches one."""
+        nn.utils.clip_grad_norm_(self._network.parameters(), 2.0)
+        for part in self._parts:
+            part.param_groups[0]["lr"] = self._learning_rate * min(done / _WARM_UP, 1.005 - done)
+            part.step()
+            part.zero_grad()
+
+    def save(self, checkpoint: Checkpoint, name: str, losses: Sequence[float]) -> None:
+        arrays = {f"network/{key}": tensor.numpy() for key, tensor in self._network.state_dict().items()}
+        for place, part in enumerate(self._parts):
+            for index, state in part.state_dict()["state"].items():
+                arrays |= {f"{place}/{index}/{key}": tensor.numpy() for key, tensor in state.items()}
+        checkpoint.save(name, arrays | {"losses": np.array(losses)})
+
+    def resume(self, checkpoint: Checkpoint, name: str) -> list[float]:
+        """Restores what was last saved, if anything, and returns the losses up to it."""
+        if (arrays := checkpoint.load(name)) is None:
+            return []
+        losses = arrays.pop("losses").tolist()
+        weights, states = {}, [part.state_dict() for part in self._parts]
+        for key, array in arrays.items():
+            owner, *names = key.split("/")
+            if owner == "network":
+                weights[names[0]] = torch.tensor(array)
+            else:
+                states[int(owner)]["state"].setdefault(int(names[0]), {})[names[1]] = torch.tensor(array)
+        self._network.load_state_dict(weights)
+        for part, state in zip(self._parts, states, strict=True):
+            part.load_state_dict(state)
+        return losses
