@@ -52,7 +52,11 @@ def test_examples(page, desk, cli):
         else:
             for line in re.findall(r"^recognizer (.*)", text, re.MULTILINE):
                 name, *arguments = shlex.split(line, comments=True)
-                if name in ("listen", "record"):  # run in test_live.py; here their options are checked
+                if name in (
+                    "listen",
+                    "record",
+                    "serve",
+                ):  # they have tests of their own; here their options are checked
                     group.get_command(None, name).make_context(name, arguments)
                 else:
                     assert cli(name, *arguments).status == 0

@@ -18,6 +18,7 @@ from recognizer.common.errors import RecognizerError, RecognizerWarning, UsageEr
 COMMANDS = {
     "recognize": "Recognize audio files, folders or standard input.",
     "listen": "Recognize the microphone, live.",
+    "serve": "Serve telephone systems, Home Assistant and a browser page.",
     "record": "Prompt for your words and record them as a corpus.",
     "train": "Train a model on one or more corpora.",
     "adapt": "Fit a model to one speaker or room.",

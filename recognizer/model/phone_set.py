@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recognizer.common.deadline import check_deadline
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import SILENCE, WordModel, WordModels
 from recognizer.language.letter_to_sound import LetterToSound
@@ -40,6 +41,7 @@ class PhoneSet:
             return places[key]
 
         for phrase in words:
+            check_deadline()
             for way in _likeliest([pronounce(word) for word in phrase.split()]):
                 contexts = [context for pronunciation in way for context in phone_contexts(pronunciation)]
                 inside = [unit_of(context, may_pause=context[2] == EDGE) for context in contexts[:-1]]

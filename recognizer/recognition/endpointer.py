@@ -48,6 +48,10 @@ class Endpointer(Segmenter):
     def is_hearing_words(self) -> bool:
         return self._is_open and (self._tracker is None or self._tracker.is_in_word or bool(self.words))
 
+    @property
+    def is_open(self) -> bool:
+        return self._is_open
+
     def pieces(self, samples: np.ndarray, last: bool = False) -> Iterator[Piece]:
         """Yields the utterances that end within these samples, each with its result."""
         for excerpt in self.feed(samples):

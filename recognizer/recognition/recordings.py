@@ -52,10 +52,10 @@ def recognize_recording(pipeline: Pipeline, audio: Audio, seconds: float | None 
         pieces += endpointer.pieces(block)
         count += len(block)
     pieces += endpointer.pieces(samples[:0], last=True)
-    return RecognizedRecording(_joined(pieces, pipeline.options.nbest), count / rate)
+    return RecognizedRecording(joined(pieces, pipeline.options.nbest), count / rate)
 
 
-def _joined(pieces: Sequence[Piece], nbest: int) -> Result:
+def joined(pieces: Sequence[Piece], nbest: int) -> Result:
     """Makes one result of a long recording's. Each piece with words, or a reason for having none, is kept whole."""
     kept = tuple(piece for piece in pieces if piece.result.words or piece.result.rejected)
     heard = [piece.result for piece in kept if piece.result.words]

@@ -66,3 +66,8 @@ class Stream:
                 events.append(Event(True, piece.result.text, piece.result.digits, piece.result))
             self._shown = ()
         return events
+
+
+def is_in_utterance(stream: Stream) -> bool:
+    """Says whether some sound has begun an utterance, with or without words so far. No part of the public interface."""
+    return stream._endpointer.is_open

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.common.deadline import check_deadline
 from recognizer.common.kernel import expect_work, kernel
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import FILLER, Bank, WordModels
@@ -47,6 +48,7 @@ class LevelBuilding(LatticeSearch):
 
         def build(level: _Level, lattice: Lattice) -> bool:
             """Fills in a level's junctions and raises the ceiling. Says whether any word model came to an end."""
+            check_deadline()
             return _build_level(scores, self.bank, level, lattice, ceiling, beam, tokens)
 
         if longest > 1:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.common.deadline import check_deadline
 from recognizer.common.kernel import expect_work, helper, kernel
 from recognizer.hmm.graph import Graph, state_shifts
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
@@ -15,6 +16,7 @@ from recognizer.search.lattice_search import LatticeSearch, Pass
 from recognizer.search.weights import WordScores, word_score
 
 _NOWHERE = -1
+_STEPS_AT_ONCE = 2_000_000  # between looks at the deadline
 _EAGERNESS = 0.1  # of the beam: a partial result shows a word while its last sound still lasts
 
 
@@ -56,11 +58,13 @@ class RunningSearch:
         self.peak = 0.0  # the best score of any path, finished or not
 
     def feed(self, scores: np.ndarray) -> None:
-        expect_work(len(scores) * (len(self._alive) + len(self._front.tokens.score) / 8))  # most states lie idle
+        frame_steps = len(self._alive) + len(self._front.tokens.score) // 8  # most states lie idle
+        expect_work(len(scores) * frame_steps)
         while len(scores):
+            check_deadline()
             self.lattice = with_room(self.lattice, self._used + 2 * len(self._graph.final))
             done, self._used, self.peak = _pass_tokens(
-                scores,
+                scores[: 1 + _STEPS_AT_ONCE // frame_steps],
                 self._bank,
                 self._graph,
                 self._shifts,

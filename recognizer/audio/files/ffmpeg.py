@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+from recognizer.common.deadline import check_deadline
 from recognizer.common.errors import RecognizerError, warn
 
 _LONGEST_SECONDS = 900
@@ -34,9 +35,10 @@ def decoded(file: IO[bytes], name: str, largest_bytes: int, options: Sequence[st
         command = [shutil.which("ffmpeg") or "ffmpeg", "-nostdin", "-nostats", "-loglevel", "level+info"]
         command += ["-protocol_whitelist", "file", "-format_whitelist", _DEMUXERS, *options, "-i", str(source)]
         command += ["-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "caf", "-fs", str(largest_bytes + 1), str(target)]
+        seconds = min(_LONGEST_SECONDS, check_deadline())
         try:
             run = subprocess.run(
-                command, capture_output=True, text=True, errors="replace", timeout=_LONGEST_SECONDS, check=False
+                command, capture_output=True, text=True, errors="replace", timeout=seconds, check=False
             )
         except (OSError, subprocess.TimeoutExpired) as error:
             raise RecognizerError(

@@ -37,6 +37,11 @@ class AudioOptions:
     rate: int | None = None
     encoding: str | None = None
     channel: int | None = None  # from 1; None mixes them all
+    largest_bytes: int = LARGEST_BYTES  # of the file, and of any decoded copy
+
+    @property
+    def for_a_copy(self) -> "AudioOptions":
+        return AudioOptions(largest_bytes=self.largest_bytes)
 
     def __post_init__(self) -> None:
         if self.encoding is not None and self.encoding not in ENCODINGS:

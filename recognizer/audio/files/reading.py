@@ -15,6 +15,7 @@ from recognizer.audio.channels import ChannelMixer, as_array, as_float, by_time_
 from recognizer.audio.files.decoding import open_sound
 from recognizer.audio.files.options import LARGEST_BYTES, AudioOptions
 from recognizer.audio.resampling import Resampler, checked_rate
+from recognizer.common.deadline import check_deadline
 from recognizer.common.errors import RecognizerError, UsageError
 
 AudioSource = str | os.PathLike[str] | IO[bytes] | bytes | np.ndarray | list
@@ -37,6 +38,7 @@ class Audio(NamedTuple):
         left = np.inf if seconds is None else round(seconds * self.rate)
         last = False
         while not last:
+            check_deadline()
             wanted = int(min(_BLOCK_VALUES // self.channels, left))
             block = self.read(wanted)
             left -= len(block)

@@ -16,6 +16,10 @@ _SAMPLE_BYTES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4}
 _GSM = "gsm"
 
 
+def sample_bytes(encoding: str | None) -> int:
+    return _SAMPLE_BYTES.get(ENCODINGS[encoding or "s16le"][0], 1)
+
+
 class ChunkReader:
     def __init__(self, options: AudioOptions, rate: int, interleaved: int = 1) -> None:
         """Encoded audio has so many `interleaved` channels."""
@@ -59,7 +63,7 @@ class ChunkReader:
     def _decoded(self, data: bytes) -> np.ndarray:
         subtype, endian = ENCODINGS[self._options.encoding or "s16le"]
         data = self._odd_bytes + data
-        whole = len(data) - len(data) % (self._interleaved * _SAMPLE_BYTES.get(subtype, 1))
+        whole = len(data) - len(data) % (self._interleaved * sample_bytes(self._options.encoding))
         self._odd_bytes = data[whole:]
         if (subtype, endian) == ENCODINGS["s16le"] or not whole:
             return np.frombuffer(data, "<i2", whole // 2).reshape(-1, self._interleaved)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from recognizer.common.deadline import check_deadline
 from recognizer.features.analysis import WHISPER_ANALYSIS, Extractor
 from recognizer.features.framing import windowed_frames
 from recognizer.features.mel import triangles
@@ -25,6 +26,7 @@ class WhisperFeatures(Extractor):
         spectrum, weights = log_mel(samples, tempo, warp), encoder_weights()
         parts = [np.zeros((0, 2 * len(KEPT_LAYERS) * WIDTH), np.float32)]
         for window, kept in windows(len(spectrum)):
+            check_deadline()
             outputs = layer_outputs(spectrum[window], weights)
             paired = np.hstack([outputs[layer] for layer in KEPT_LAYERS]).reshape(-1, parts[0].shape[1])
             parts.append(paired[kept])

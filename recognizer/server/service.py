@@ -1,0 +1,79 @@
+"""What the protocols share within one process: the engines, the threads that decode, and the signal to stop."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator, Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Generic, NamedTuple, TypeVar
+
+from recognizer.common.deadline import time_limit
+from recognizer.common.errors import collected_warnings
+from recognizer.server.engines import Engines
+from recognizer.server.settings import STALL_SECONDS, Settings
+
+R = TypeVar("R")
+
+_THREADS = 64
+_TURN_SECONDS = 0.03
+
+
+class Done(NamedTuple, Generic[R]):
+    value: R
+    warnings: list[str]  # they go to the client, and not to the log
+
+
+class Service:
+    def __init__(self, settings: Settings, engines: Engines) -> None:
+        self.settings, self.engines, self.limits = settings, engines, settings.limits
+        self.connections = self.open_requests = 0
+        self.is_stopping = False
+        self._waits: set[asyncio.Timeout] = set()
+        self._threads, self._turn = ThreadPoolExecutor(_THREADS), asyncio.Lock()
+
+    async def run(self, work: Callable[[], R]) -> Done[R]:
+        """Does some decoding off the event loop, within the limit on search time.
+
+        Work takes turns, since threads that fight over the interpreter waste it. What outlasts its turn goes on beside
+        the rest, and so holds up nobody.
+        """
+        async with self._turn:
+            future = asyncio.get_running_loop().run_in_executor(self._threads, self._limited, work)
+            await asyncio.wait([future], timeout=_TURN_SECONDS)
+        return await future
+
+    def _limited(self, work: Callable[[], R]) -> Done[R]:
+        with time_limit(self.limits.search_seconds), collected_warnings() as warnings:
+            return Done(work(), warnings)
+
+    @contextlib.asynccontextmanager
+    async def waiting(self) -> AsyncIterator[None]:
+        """Bounds a wait for a client: by the idle limit, and far more closely once the server is stopping."""
+        async with asyncio.timeout(STALL_SECONDS if self.is_stopping else self.limits.idle_seconds) as wait:
+            self._waits.add(wait)
+            try:
+                yield
+            finally:
+                self._waits.discard(wait)
+
+    @contextlib.contextmanager
+    def attending(self) -> Iterator[None]:
+        """Marks a request or a call that the server will wait for before it stops."""
+        self.open_requests += 1
+        try:
+            yield
+        finally:
+            self.open_requests -= 1
+
+    def stop(self) -> None:
+        self.is_stopping = True
+        for wait in self._waits:
+            if not wait.expired():
+                wait.reschedule(asyncio.get_running_loop().time() + STALL_SECONDS)
+
+    @property
+    def idle_message(self) -> str:
+        return f"Nothing came for {self.limits.idle_seconds:g} s, which is the limit. Connect again."
+
+    @property
+    def busy_message(self) -> str:
+        return f"The server is at its limit of {self.limits.connections} connections. Try again, or raise --jobs."

@@ -1,0 +1,85 @@
+import io
+import json
+
+import numpy as np
+import pytest
+import soundfile
+from websockets.exceptions import ConnectionClosedOK
+
+import recognizer
+from tests.server.running import finish, pcm, recognized, reply, send_audio
+from tests.support import DEMO_DIGITS, spoken
+
+WORDS = "four oh eight five two nine seven"
+
+
+def test_a_call_as_asterisk_makes_it(server):
+    with server.call(subprotocols=["ws"]) as socket:
+        assert socket.subprotocol == "ws"
+        replies = send_audio(socket, pcm(pause=2.0))
+    partials = [each["partial"] for each in replies if "partial" in each]
+    (final,) = [each for each in replies if "partial" not in each]
+    assert partials[0] == partials[-1] == ""
+    assert len(set(partials)) > 4
+    assert (final["text"], final["digits"], final["formatted"], final["reason"]) == (WORDS, DEMO_DIGITS, None, None)
+    assert '"partial"' not in json.dumps(final)  # FreeSWITCH looks for that text
+
+
+def test_the_words_and_their_times_are_those_of_the_file(server):
+    audio = pcm(16000)
+    expected = recognizer.recognize(np.frombuffer(audio, "<i2"), rate=16000).to_dict()["words"]
+    words = recognized(server, {"sample_rate": 16000.0}, audio)["result"]
+    assert words == [pytest.approx({"conf": word.pop("confidence"), **word}, abs=0.05) for word in expected]
+
+
+def test_reset_keeps_the_call_and_its_clock_and_eof_closes_it(server):
+    with server.call(path="any/path") as socket:
+        send_audio(socket, pcm(), 3333)
+        first = finish(socket, '{"reset" : 1}')
+        assert "result" not in finish(socket, '{"reset":1}')
+        send_audio(socket, pcm())
+        second = finish(socket)
+        assert first["text"] == second["text"] == WORDS
+        assert second["result"][0]["start"] - first["result"][0]["start"] == pytest.approx(len(pcm()) / 16000, abs=0.01)
+        with pytest.raises(ConnectionClosedOK):
+            reply(socket)
+
+
+def test_one_message_with_two_utterances_gets_one_reply_with_both(server):
+    with server.call() as socket:
+        assert [each["digits"] for each in send_audio(socket, pcm(pause=2.0) * 2, 10**6)] == [DEMO_DIGITS * 2]
+
+
+def test_words_and_max_alternatives(server):
+    assert "result" not in recognized(server, {"words": 0})
+    alternatives = recognized(server, {"max_alternatives": 3})["alternatives"]
+    assert len({each["text"] for each in alternatives}) == 3
+    assert (alternatives[0]["text"], len(alternatives[0]["result"])) == (WORDS, 7)
+    assert recognized(server, {"max_alternatives": 3}, b"")["alternatives"][0]["text"] == ""
+
+
+@pytest.mark.parametrize(
+    ("config", "expected"),
+    [
+        ({"phrase_list": ["zero one two three four five", "six seven eight nine oh", "[unk]"]}, {"text": WORDS}),
+        ({"pattern": "###-####"}, {"formatted": "408-5297", "reason": None}),
+        ({"length": 10}, {"text": "", "digits": None, "reason": "too-few"}),
+        ({"length": "7", "check": "luhn"}, {"text": "", "reason": "check"}),
+        ({"grammar": "#JSGF V1.0; grammar g; public <a> = 408 {home} (2|5|7|9)+;"}, {"tags": ["home"]}),
+    ],
+)
+def test_constraints(server, config, expected):
+    assert expected.items() <= recognized(server, config).items()
+
+
+def test_typed_phrases(server):
+    config = {"phrase_list": ["turn the lights on", "turn the lights off", "open the garage", "[unk]"]}
+    assert recognized(server, config, pcm(samples=spoken("turn the lights off")))["text"] == "turn the lights off"
+    assert recognized(server, config, pcm(samples=spoken("what will the weather be")))["text"] == ""
+
+
+def test_an_encoding_and_a_mistyped_setting(server):
+    soundfile.write(ulaw := io.BytesIO(), np.frombuffer(pcm(), "<i2"), 8000, "ULAW", format="RAW")
+    with server.call({"encoding": "ulaw", "patern": "####"}) as socket:
+        assert "patern" in send_audio(socket, ulaw.getvalue())[0]["warnings"][0]
+        assert finish(socket)["digits"] == DEMO_DIGITS
