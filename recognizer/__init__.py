@@ -3,10 +3,12 @@
 The names in `__all__` are the public interface. Everything else is internal and may change.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from recognizer.common.exports import lazy_exports
 
 if TYPE_CHECKING:
+    from recognizer import features, hmm
     from recognizer.adaptation.adapt import adapt
     from recognizer.common.errors import RecognizerError, RecognizerWarning
     from recognizer.corpus.reading import read_corpus
@@ -22,30 +24,28 @@ __all__ = [
     "RecognizerWarning",
     "adapt",
     "evaluate",
+    "features",
+    "hmm",
     "load_model",
     "read_corpus",
     "recognize",
     "train",
 ]
 
-# Imported on first use, so that recognizing one file doesn't wait for the training code.
 _HOMES = {
     "Recognizer": "recognition.recognizer",
     "RecognizerError": "common.errors",
     "RecognizerWarning": "common.errors",
     "adapt": "adaptation.adapt",
     "evaluate": "evaluation.evaluate",
+    "features": "features",
+    "hmm": "hmm",
     "load_model": "model.model",
     "read_corpus": "corpus.reading",
     "recognize": "recognition.recognizer",
     "train": "training.train",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'recognizer' has no attribute {name!r}")
-    return getattr(import_module(f"recognizer.{_HOMES[name]}"), name)
+__getattr__ = lazy_exports(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,7 @@ import pytest
 
 from recognizer.cli.main import group
 from recognizer.training.recipe import Recipe, load_recipe
-from tests.support import DEMO, ROOT
+from tests.support import DEMO, ROOT, program
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("models/*.md"))]
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -35,9 +35,12 @@ def desk(tmp_path, monkeypatch, toy):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples(page, desk, cli):
+    variables = {}
     for language, text in blocks(page):
         if language == "python":
-            exec(text, {})
+            if "espeak-ng" in text:
+                program("espeak-ng")
+            exec(text, variables)
         elif language == "jsgf":
             (desk / "phone.gram").write_text(text)
         elif language == "toml":

@@ -73,7 +73,7 @@ def _is_audio(path: Path) -> bool:
 def _model_summary(name: str, plot: Path | None) -> dict[str, Any]:
     model = load_model(name)
     if plot:
-        from recognizer.output.plots import plot_model
+        from recognizer.output.model_plot import plot_model
 
         plot_model(model, Path(name).name, plot)
     return model.summary()

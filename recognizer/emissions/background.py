@@ -22,6 +22,10 @@ class WithBackground(Emission):
     def adaptation(self) -> str | None:
         return self.spectral.adaptation
 
+    @property
+    def of_spectra(self) -> Emission:
+        return self.spectral.of_spectra
+
     def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
         return replace(self, spectral=self.spectral.with_gaussians(change))
 

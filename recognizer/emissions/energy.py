@@ -4,12 +4,13 @@ from __future__ import annotations  # or naming np.random would import it
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from recognizer.emissions import mixtures
-from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
+from recognizer.emissions.protocol import ALL, Columns, Emission, Floors, Statistics, TrainableEmission
 
 BINS = 25
 BIN_DB = 3.0
@@ -29,8 +30,17 @@ class WithEnergy(TrainableEmission):
         return cls(spectral, np.full((columns, BINS), 1 / BINS), weight)
 
     def scores(self, features: np.ndarray, columns: Columns = ALL) -> np.ndarray:
-        table = (self.weight * np.log(self.probabilities[columns].T)).astype(np.float32, order="C")
-        return self.spectral.scores(features[:, :-1], columns) + table[_bins(features)]
+        scores = self.spectral.scores(features[:, :-1], columns)
+        scores += self._log_table[:, columns][_bins(features)]
+        return scores
+
+    def stream(self) -> Callable[[np.ndarray, bool], np.ndarray]:
+        spectral = self.spectral.stream()
+        return lambda features, last: spectral(features[:, :-1], last) + self._log_table[_bins(features)]
+
+    @cached_property
+    def _log_table(self) -> np.ndarray:
+        return (self.weight * np.log(self.probabilities.T)).astype(np.float32, order="C")
 
     def accumulate(
         self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
@@ -49,6 +59,10 @@ class WithEnergy(TrainableEmission):
     @property
     def adaptation(self) -> str | None:
         return self.spectral.adaptation
+
+    @property
+    def of_spectra(self) -> Emission:
+        return self.spectral.of_spectra
 
     def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
         return replace(self, spectral=self.spectral.with_gaussians(change))

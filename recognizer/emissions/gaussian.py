@@ -5,7 +5,7 @@ from __future__ import annotations  # or naming np.random would import it
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class GaussianMixtures(TrainableEmission):
     weights: np.ndarray  # [C, M]
     means: np.ndarray  # [C, M, D]
     covariances: np.ndarray  # [C, M, D], or [C, M, D, D] when full
+    precision: ClassVar[type] = np.float32
 
     @classmethod
     def untrained(cls, frames: np.ndarray, columns: int, floors: Floors, full: bool = False) -> GaussianMixtures:
@@ -62,7 +63,7 @@ class GaussianMixtures(TrainableEmission):
             log_determinant = np.log(2 * np.pi * self.covariances).sum(axis=2)
         constant = mixtures.log_weights(self.weights) - 0.5 * (log_determinant + np.vecdot(linear, self.means))
         parts = [constant[..., None], linear, -0.5 * precision.reshape(*constant.shape, -1)]
-        return np.concatenate(parts, axis=2).transpose(1, 0, 2).astype(np.float32, order="C")
+        return np.concatenate(parts, axis=2).transpose(1, 0, 2).astype(self.precision, order="C")
 
     def _component_scores(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
         return _project(self._coefficients[:, columns], powers)
@@ -143,7 +144,7 @@ class GaussianMixtures(TrainableEmission):
             noise = np.einsum("tij,tj->ti", np.linalg.cholesky(self.covariances[chosen]), noise)
         else:
             noise *= np.sqrt(self.covariances[chosen])
-        return (self.means[chosen] + noise).astype(np.float32)
+        return (self.means[chosen] + noise).astype(self.precision)
 
 
 def _project(coefficients: np.ndarray, powers: np.ndarray) -> np.ndarray:

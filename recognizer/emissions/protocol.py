@@ -72,6 +72,11 @@ class Emission(ABC):
         """What `adapt` can change: "gaussians", "tied-gaussians" (a codebook that all columns share) or "network"."""
         return None
 
+    @property
+    def of_spectra(self) -> Emission:
+        """The densities of the words' states, without whatever a wrapper adds to them."""
+        return self
+
     def with_gaussians(self, change: Callable[[Any], Any]) -> Self:
         """Applies `change` to the GaussianMixtures that model the words, wherever this kind keeps them."""
         return self

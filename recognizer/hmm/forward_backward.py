@@ -24,7 +24,7 @@ class Posteriors(NamedTuple):
 
 
 def _nothing_counted(scores: np.ndarray, bank: Bank, utterances: int) -> Posteriors:
-    occupancy = np.zeros(scores.shape, np.float32)
+    occupancy = np.zeros(scores.shape, scores.dtype)
     return Posteriors(np.zeros(utterances), occupancy, np.zeros(len(bank.column)), np.zeros(len(bank.arc_score)))
 
 
@@ -40,6 +40,21 @@ def forward_backward(
     expect_work(4 * len(scores) * size)
     _run_all(scores, bounds, bank, graph, shifts, size, beam, posteriors)
     return posteriors
+
+
+def forward_trellis(scores: np.ndarray, bank: Bank, graph: Graph) -> tuple[float, np.ndarray]:
+    """Gives one utterance's log likelihood, and its log alpha [T, states of the graph's word models]."""
+    shifts, size = state_shifts(graph, bank.first_state)
+    expect_work(2 * len(scores) * len(bank.arc_score))
+    alpha, node_alpha = (np.full((len(scores) + 1, width), -np.inf) for width in (size, len(graph.final)))
+    return float(_forward_alone(scores, bank, graph, shifts, alpha, node_alpha)), alpha[1:]
+
+
+@kernel
+def _forward_alone(
+    scores: np.ndarray, bank: Bank, graph: Graph, shifts: np.ndarray, alpha: np.ndarray, node_alpha: np.ndarray
+) -> float:
+    return _forward(scores, bank, graph, shifts, alpha, node_alpha, np.inf)
 
 
 def hard_posteriors(scores: np.ndarray, bank: Bank, paths: list[StatePath]) -> Posteriors:

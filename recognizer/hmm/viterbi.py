@@ -86,6 +86,22 @@ def viterbi(scores: np.ndarray, bank: Bank, graph: Graph) -> StatePath:
     return StatePath(score, copies - shifts[arcs], graph.model[arcs], entered)
 
 
+def viterbi_trellis(scores: np.ndarray, bank: Bank) -> tuple[np.ndarray, np.ndarray]:
+    """Gives log delta and psi [T, states] for the bank's first word model alone."""
+    expect_work(len(scores) * len(bank.arc_score))
+    shape = len(scores) + 1, bank.first_state[1]
+    delta, psi = np.full(shape, -np.inf), np.empty(shape, np.int32)
+    _fill_trellis(scores, bank, delta, psi, np.arange(shape[1], dtype=np.int32))
+    return delta[1:], np.where(delta > -np.inf, psi, START)[1:]
+
+
+@kernel
+def _fill_trellis(scores: np.ndarray, bank: Bank, delta: np.ndarray, psi: np.ndarray, own_number: np.ndarray) -> None:
+    for t in range(len(scores)):
+        before, after = Tokens(delta[t], own_number), Tokens(delta[t + 1], psi[t + 1])
+        advance(bank, 0, scores[t], before, after, 0, -np.inf if t else 0.0, START)
+
+
 @kernel
 def _best_path(
     scores: np.ndarray, bank: Bank, graph: Graph, shifts: np.ndarray, size: int

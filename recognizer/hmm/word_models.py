@@ -94,7 +94,7 @@ class WordModels:
         parts = []
         for model in self.models:
             units = [self._searched_units[index] for index in model.units]
-            entry, transitions = _joined(units)
+            entry, transitions = joined_units(units)
             targets, sources = np.nonzero(transitions[:, :-1].T)
             repeats = [len(self._searched_units[i]) // len(self.units[i]) for i in model.units]
             state_repeats = np.repeat(repeats, [len(self.units[index]) for index in model.units])
@@ -157,7 +157,7 @@ class WordModels:
                 first += size
 
 
-def _joined(units: list[Unit]) -> tuple[np.ndarray, np.ndarray]:
+def joined_units(units: list[Unit]) -> tuple[np.ndarray, np.ndarray]:
     """Gives entry and transition probabilities of the units in a row: leaving one enters the next."""
     size = sum(map(len, units))
     transitions = np.zeros((size, size + 1))

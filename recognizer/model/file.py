@@ -17,6 +17,7 @@ from recognizer.common.errors import RecognizerError
 from recognizer.common.settings import build_settings
 from recognizer.emissions.autoregressive import Autoregressive
 from recognizer.emissions.background import WithBackground
+from recognizer.emissions.conditional import Conditional
 from recognizer.emissions.discrete import Discrete
 from recognizer.emissions.energy import WithEnergy
 from recognizer.emissions.gaussian import GaussianMixtures
@@ -44,6 +45,7 @@ _CLASSES: dict[str, type] = {
     "autoregressive": Autoregressive,
     "calibration": Calibration,
     "companion": Companion,
+    "conditional": Conditional,
     "decoding": SearchWeights,
     "discrete": Discrete,
     "embedding": Embedding,

@@ -8,7 +8,7 @@ from typing import Any
 from recognizer.common.errors import UsageError
 from recognizer.language.patterns import CHECKS
 
-LEVEL_BUILDING, TOKEN_PASSING = DECODERS = ("level-building", "token-passing")
+LEVEL_BUILDING, TOKEN_PASSING, STACK = DECODERS = ("level-building", "token-passing", "stack")
 MOST_ALTERNATIVES = 100
 
 Length = int | str | tuple[int, int]
@@ -62,4 +62,4 @@ class Options:
         if self.pattern and (self.has_grammar or self.lm):
             raise UsageError("A pattern is a grammar itself: give it without a grammar or language model.")
         if (self.has_grammar or self.lm) and self.decoder == LEVEL_BUILDING:
-            raise UsageError("Grammars and language models need the token-passing decoder.")
+            raise UsageError("Grammars and language models need the token-passing or the stack decoder.")

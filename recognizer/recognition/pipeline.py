@@ -15,7 +15,7 @@ from recognizer.language.numbers import digit_string
 from recognizer.model.model import Model, as_model
 from recognizer.recognition.background import faint_frames
 from recognizer.recognition.choosing import Candidate, Choice, Refusal, checked, fitting, weighed_against
-from recognizer.recognition.options import LEVEL_BUILDING, TOKEN_PASSING, FilePath, Options
+from recognizer.recognition.options import LEVEL_BUILDING, STACK, TOKEN_PASSING, FilePath, Options
 from recognizer.recognition.result import Alternative, Result, Word
 from recognizer.recognition.task import make_task
 from recognizer.recognition.vocabulary import Sources, model_for
@@ -24,6 +24,7 @@ from recognizer.search.dtw import TemplateMatching
 from recognizer.search.lattice_search import MOST_CANDIDATES
 from recognizer.search.level_building import LevelBuilding
 from recognizer.search.protocol import Hypothesis, Search, SearchSpace
+from recognizer.search.stack import StackDecoding
 from recognizer.search.token_passing import TokenPassing
 
 _RIVALS = 6  # enough for the postprocessor and for confidence
@@ -31,7 +32,7 @@ _RIVALS_OF_A_MISFIT = 24  # among which a number that was said in groups may fit
 _CHECKED_STRINGS = 100
 _KEPT_SILENCE_SECONDS = 0.3
 _PLACES = 4  # of a confidence. Further ones depend on how many frames a network was given at a time
-_SEARCHES: dict[str, type[Search]] = {LEVEL_BUILDING: LevelBuilding, TOKEN_PASSING: TokenPassing}
+_SEARCHES: dict[str, type[Search]] = {LEVEL_BUILDING: LevelBuilding, TOKEN_PASSING: TokenPassing, STACK: StackDecoding}
 
 
 class Pipeline:

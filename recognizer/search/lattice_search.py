@@ -1,11 +1,14 @@
 """What the HMM searches share: a beam that widens as needed, the best strings, and the postprocessor."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.hmm.graph import Graph
 from recognizer.hmm.word_models import SILENCE, WordModels
+from recognizer.search.compiling import compile_grammar
 from recognizer.search.confidence import MARGIN
 from recognizer.search.lattice import Endings, Lattice, best_ending, best_strings, spelling_of, started_lattice
 from recognizer.search.protocol import Hypothesis, SearchSpace
@@ -60,3 +63,12 @@ class LatticeSearch(ABC):
         if self._state_duration_weight:
             no_spans = np.zeros((0, 3), np.int64)
             state_durations(frame, self.hmms.bank, no_spans, self.hmms.state_duration_scores[1], False)
+
+
+class GraphSearch(LatticeSearch):
+    """A search that can follow any grammar."""
+
+    @cached_property
+    def graph(self) -> Graph:
+        grammar, lead_in = self.space.as_grammar(), self.weights.lead_in_bonus
+        return compile_grammar(grammar, self.hmms, self.pauses, self.empty_weight, lead_in)

@@ -1,6 +1,5 @@
 """Token passing: a frame-synchronous Viterbi beam search over a compiled grammar."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,8 @@ from recognizer.common.kernel import expect_work, helper, kernel
 from recognizer.hmm.graph import Graph, state_shifts
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import Bank
-from recognizer.search.compiling import compile_grammar
 from recognizer.search.lattice import NO_MODEL, Endings, Lattice, empty_lattice, offer, with_room
-from recognizer.search.lattice_search import LatticeSearch, Pass
+from recognizer.search.lattice_search import GraphSearch, Pass
 from recognizer.search.weights import WordScores, word_score
 
 _NOWHERE = -1
@@ -27,12 +25,7 @@ class _Front(NamedTuple):
     junctions: np.ndarray  # [nodes] each node's junction in the lattice, if a word has just reached it
 
 
-class TokenPassing(LatticeSearch):
-    @cached_property
-    def graph(self) -> Graph:
-        grammar, lead_in = self.space.as_grammar(), self.weights.lead_in_bonus
-        return compile_grammar(grammar, self.hmms, self.pauses, self.empty_weight, lead_in)
-
+class TokenPassing(GraphSearch):
     def start(self, beam: float | None = None, candidates: int = 1) -> "RunningSearch":
         """Begins an utterance whose frames will come a few at a time."""
         return RunningSearch(self.bank, self.graph, self.word_scores, candidates, beam or self.weights.beam)

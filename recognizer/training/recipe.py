@@ -67,6 +67,7 @@ class Recipe:
     states: int = between(8, 1, 100)
     state_ms: float = between(0.0, 0, 500)
     skips: bool = False
+    transition_order: int = between(1, 1, 2)
     silence_states: int = between(3, 1, 100)
     silence_topology: str = one_of("ergodic", "left-right", "parallel")
     filler_states: int = between(12, 1, 200)
@@ -82,6 +83,7 @@ class Recipe:
     tied_covariance: bool = False
     codewords: int = between(64, 1, 4096)
     top_codewords: int = between(8, 1, 4096)
+    previous_codewords: int = between(0, 0, 64)
     quantized_templates: bool = False
     energy_weight: float = between(0.375, 0, 100)
 
@@ -93,6 +95,7 @@ class Recipe:
     kmeans_passes: int = between(4, 1, 100)
     baum_welch_passes: int = between(6, 0, 100)
     mmi_passes: int = between(0, 0, 100)
+    mce_passes: int = between(0, 0, 100)
     convergence: str = one_of("likelihood", "distance")
     tolerance: float = between(0.005, 0, 100)
 
@@ -131,8 +134,16 @@ class Recipe:
                 "'deleted_interpolation' needs a discrete or tied emission",
             ),
             (
-                self.mmi_passes > 0 and (self.emission != "gaussian" or self.covariance == "full"),
-                "'mmi_passes' needs Gaussians with diagonal covariances",
+                self.mmi_passes + self.mce_passes > 0 and (self.emission != "gaussian" or self.covariance == "full"),
+                "'mmi_passes' and 'mce_passes' need Gaussians with diagonal covariances",
+            ),
+            (
+                self.previous_codewords > 0 and (self.emission != "gaussian" or self.mmi_passes + self.mce_passes > 0),
+                "'previous_codewords' needs Gaussians, with no 'mmi_passes' or 'mce_passes'",
+            ),
+            (
+                self.transition_order > 1 and (self.emission == "neural" or self.state_durations == "explicit"),
+                "a 'transition_order' of 2 goes with neither a network nor explicit durations",
             ),
         ]:
             if conflict:

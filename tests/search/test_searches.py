@@ -17,6 +17,7 @@ from recognizer.recognition.options import DECODERS
 from recognizer.search.dtw import accumulated_distances
 from recognizer.search.level_building import LevelBuilding
 from recognizer.search.protocol import SearchSpace
+from recognizer.search.stack import StackDecoding
 from recognizer.search.token_passing import TokenPassing
 from recognizer.search.weights import SearchWeights
 from tests.support import best_by_string, random_hmms, random_scores
@@ -24,7 +25,7 @@ from tests.support import best_by_string, random_hmms, random_scores
 EXACT = SearchWeights(word_duration_weight=0, state_duration_weight=0, beam=1e9, candidates=12)
 
 
-SEARCHES = {"level-building": LevelBuilding, "token-passing": TokenPassing}
+SEARCHES = {"level-building": LevelBuilding, "token-passing": TokenPassing, "stack": StackDecoding}
 
 
 def search(hmms, scores, weights=EXACT, count=1, decoder="level-building", **space):
@@ -53,16 +54,18 @@ def test_the_best_string_equals_enumeration(seed, decoder, lengths):
 
 
 @given(st.integers(0, 10**6), st.integers(1, 80), st.sampled_from([None, (1,), (4,), (2, 3, 16)]), st.booleans())
-def test_token_passing_agrees_with_level_building(seed, frames, lengths, reject):
+def test_the_three_searches_agree(seed, frames, lengths, reject):
     rng = np.random.default_rng(seed)
     hmms, scores = random_hmms(rng, "abcd"), random_scores(rng, frames)
-    levels, tokens = (search(hmms, scores, decoder=decoder, lengths=lengths, reject=reject) for decoder in DECODERS)
-    assert [each.score for each in levels] == pytest.approx([each.score for each in tokens])
-    assert [each.words for each in levels] == [each.words for each in tokens]
+    levels, *others = (search(hmms, scores, decoder=decoder, lengths=lengths, reject=reject) for decoder in DECODERS)
+    for other in others:
+        assert [each.score for each in levels] == pytest.approx([each.score for each in other])
+        assert [each.words for each in levels] == [each.words for each in other]
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_null_arcs_and_weights_equal_enumeration(seed):
+@pytest.mark.parametrize("decoder", ["token-passing", "stack"])
+def test_null_arcs_and_weights_equal_enumeration(seed, decoder):
     rng = np.random.default_rng(seed)
     hmms, scores = random_hmms(rng), random_scores(rng, 5)
     arcs = (
@@ -78,7 +81,7 @@ def test_null_arcs_and_weights_equal_enumeration(seed):
         for words, score in best_by_string(hmms, scores).items()
         if "b" not in words[:-1]
     }
-    (best,) = search(hmms, scores, decoder="token-passing", grammar=Grammar(4, arcs, {3: -0.25}))
+    (best,) = search(hmms, scores, decoder=decoder, grammar=Grammar(4, arcs, {3: -0.25}))
     assert best.score == pytest.approx(max(truth.values())) == pytest.approx(truth[best.words])
 
 

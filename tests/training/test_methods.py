@@ -16,7 +16,7 @@ from recognizer.training.data.augmentation import splice, vary
 from recognizer.training.hmm import tying
 from recognizer.training.hmm.distance import model_distance
 from recognizer.training.hmm.interpolation import interpolated, interpolation_weights
-from recognizer.training.hmm.mmi import mmi_update
+from recognizer.training.hmm.mmi import extended_baum_welch
 from recognizer.training.hmm.restructuring import clustered
 from recognizer.training.recipe import Augmentation, Recipe
 from recognizer.training.templates import medoids
@@ -55,8 +55,10 @@ def test_deleted_interpolation_trusts_a_state_as_far_as_its_data_goes(rng):
 
 def test_mmi_moves_a_mean_away_from_rival_frames_and_not_without_them():
     gaussians, floors, own = unit_gaussians([0.0]), Floors(np.full(1, 0.01), 0), np.array([[[100.0, 0, 100]]])
-    assert mmi_update(gaussians, Statistics({"own": own, "rival": own}), floors).means.item() == pytest.approx(0)
-    moved = mmi_update(gaussians, Statistics({"own": own, "rival": own + np.array([20, 40, 100])}), floors)
+    assert extended_baum_welch(gaussians, Statistics({"own": own, "rival": own}), floors).means.item() == pytest.approx(
+        0
+    )
+    moved = extended_baum_welch(gaussians, Statistics({"own": own, "rival": own + np.array([20, 40, 100])}), floors)
     assert moved.means.item() == pytest.approx(-40 / (100 - 120 + 50 + 2 * 120))
     assert 0 < moved.covariances.item() < 1
 

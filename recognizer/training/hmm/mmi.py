@@ -1,5 +1,6 @@
 """Maximum mutual information (Rabiner IV-E, equation (86)), by extended Baum-Welch updates."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,10 +18,18 @@ _BEAM = 25.0
 _DAMPING = 2.0
 
 
-def accumulate_mmi(
-    shard: Shard, hmms: WordModels, emission: TrainableEmission, scale: float, isolated: bool
+# Turns the transcripts' log posteriors into their parts of the objective, and the slope of each part.
+Criterion = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+def mutual_information(log_posteriors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return log_posteriors, np.ones(len(log_posteriors))
+
+
+def accumulate_discriminatively(
+    shard: Shard, hmms: WordModels, emission: TrainableEmission, scale: float, isolated: bool, criterion: Criterion
 ) -> Statistics:
-    """Moments under the transcripts ("own") and under every string that could have been said ("rival").
+    """Gathers moments under the transcripts ("own") and under every string that could have been said ("rival").
 
     `scale` flattens the emission scores, so that more rivals than the very best have a say.
     """
@@ -35,20 +44,22 @@ def accumulate_mmi(
         right = forward_backward(scores, batch.bounds, bank, compile_transcript(batch.transcript, hmms))
         every = forward_backward(scores, batch.bounds, bank, rivals, _BEAM)
         fits = right.likelihoods > -np.inf
-        usable = np.repeat(fits, np.diff(batch.bounds))[:, None]
-        for statistics, occupancy in [(own, right.occupancy), (rival, every.occupancy * usable)]:
-            columns = np.flatnonzero(occupancy.max(axis=0) > 1e-3)
-            if len(columns):
-                emission.accumulate(statistics, batch.features, occupancy[:, columns], columns, hard=False)
         prior = word_prior * sum(slot != (FILLER,) for slot in batch.transcript)
-        totals.add("information", (right.likelihoods[fits] + prior - every.likelihoods[fits]).sum())
-        totals.add("frames", usable.sum())
+        slopes, lengths = np.zeros(len(fits), np.float32), np.diff(batch.bounds)
+        objectives, slopes[fits] = criterion(right.likelihoods[fits] + prior - every.likelihoods[fits])
+        for statistics, posteriors in [(own, right), (rival, every)]:
+            occupancy = posteriors.occupancy * np.repeat(slopes, lengths)[:, None]
+            if len(columns := np.flatnonzero(occupancy.max(axis=0) > 1e-3)):
+                emission.accumulate(statistics, batch.features, occupancy[:, columns], columns, hard=False)
+        totals.add("objective", objectives.sum())
+        totals.add("frames", lengths[fits].sum())
+        totals.add("utterances", fits.sum())
     if own.sums:
         totals.sums |= {"own": own["moments"], "rival": rival["moments"]}
     return totals
 
 
-def mmi_update(emission: GaussianMixtures, statistics: Statistics, floors: Floors) -> GaussianMixtures:
+def extended_baum_welch(emission: GaussianMixtures, statistics: Statistics, floors: Floors) -> GaussianMixtures:
     """Moves each Gaussian toward its own frames and away from those that it wrongly claims."""
     own, rival = statistics["own"], statistics["rival"]
     current = np.concatenate(

@@ -15,6 +15,7 @@ from recognizer.training.hmm.accumulation import Trellis, accumulate, by_all_pat
 from recognizer.training.hmm.distance import model_distance
 from recognizer.training.recipe import Recipe
 
+LIKELIHOOD = "log likelihood per frame"
 _ROUNDING = 1e-3  # log likelihood per frame
 
 
@@ -40,17 +41,20 @@ class Reestimation:
         statistics = self.passes.total("Initial estimate", accumulate, hmms, aligner or untrained, segment, untrained)
         return Estimate(hmms, untrained.updated(statistics, self.floors), statistics)
 
-    def segmental_kmeans(self, estimate: Estimate[E], mixtures: int) -> Estimate[E]:
+    def segmental_kmeans(self, estimate: Estimate[E], mixtures: int, stage: str = "Segmental k-means") -> Estimate[E]:
         """Runs segmental k-means. The number of clusters in each state doubles until it reaches `mixtures`."""
         components = 1
         while True:
-            label = f"Segmental k-means, {components} per state," if mixtures > 1 else "Segmental k-means"
+            label = f"{stage}, {components} per state," if mixtures > 1 else stage
             estimate = self._iterate(label, estimate, by_best_path, self.recipe.kmeans_passes)
             if components >= mixtures:
                 return estimate
             components = min(2 * components, mixtures)
             grown = estimate.emission.split(estimate.statistics, components, self.recipe.frames_per_mixture)
             estimate = estimate._replace(emission=grown)
+            self.explain(
+                f"Split the clusters, up to {components} per state. The likelihood may fall until they settle."
+            )
 
     def baum_welch(self, estimate: Estimate[E], most_passes: int, label: str = "Baum-Welch") -> Estimate[E]:
         return self._iterate(label, estimate, by_all_paths, most_passes)
@@ -85,8 +89,14 @@ class Reestimation:
     def _is_pure_em(self) -> bool:
         """Smoothing, pruning and fitted duration curves all trade some likelihood away."""
         recipe = self.recipe
-        return not recipe.variance_smoothing and recipe.emission != "tied" and recipe.state_durations != "explicit"
+        is_smoothed = recipe.variance_smoothing or recipe.emission == "tied" or recipe.previous_codewords
+        return not is_smoothed and recipe.state_durations != "explicit"
 
-    def record(self, label: str, number: int, value: float, measure: str = "log likelihood") -> None:
-        self.history.append({"stage": label.rstrip(","), "pass": number, "per_frame": round(value, 6)})
-        self.passes.run.progress.note(f"{label} pass {number}: {measure} {value:.4f} per frame")
+    def record(self, label: str, number: int, value: float, measure: str = LIKELIHOOD) -> None:
+        self.history.append(
+            {"stage": label.rstrip(","), "pass": number, "per_frame": round(value, 6), "measure": measure}
+        )
+        self.explain(f"{label} pass {number}: {measure} {value:.4f}")
+
+    def explain(self, message: str) -> None:
+        self.passes.run.progress.note(message)

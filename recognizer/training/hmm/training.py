@@ -10,13 +10,16 @@ import numpy as np
 from recognizer.common.errors import RecognizerError, warn
 from recognizer.corpus.utterance import Utterance
 from recognizer.emissions.autoregressive import Autoregressive
+from recognizer.emissions.codebook import train_codebook
+from recognizer.emissions.conditional import Conditional
 from recognizer.emissions.discrete import Discrete
 from recognizer.emissions.energy import WithEnergy
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import Floors, Statistics, TrainableEmission
 from recognizer.emissions.tied import TiedMixtures
 from recognizer.features.front_end import FrontEnd
-from recognizer.hmm.word_models import FILLER, WordModels
+from recognizer.hmm.second_order import second_order
+from recognizer.hmm.word_models import FILLER, PAUSES, WordModels
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.transcripts import TranscriptReader
 from recognizer.model.model import Model
@@ -26,7 +29,8 @@ from recognizer.training.data.shards import Take, survey
 from recognizer.training.data.splicing import spliced_takes
 from recognizer.training.hmm import interpolation, restructuring, tying
 from recognizer.training.hmm.accumulation import accumulate, by_all_paths, by_best_path
-from recognizer.training.hmm.mmi import accumulate_mmi, mmi_update
+from recognizer.training.hmm.mce import expected_correct
+from recognizer.training.hmm.mmi import accumulate_discriminatively, extended_baum_welch, mutual_information
 from recognizer.training.hmm.reestimation import Estimate, Reestimation
 from recognizer.training.hmm.segmentation import segment, with_state_durations, with_word_durations
 from recognizer.training.recipe import Recipe
@@ -34,7 +38,7 @@ from recognizer.training.vocabulary import borrowed_words, untrained_hmms
 
 _SAMPLE_FRAMES = 50_000
 _LEAST_VARIANCE = 1e-4  # the paper's floor, for features that never vary
-_EXPLICIT_PASSES = 3
+_FURTHER_PASSES = 3
 _USUAL_TRIPHONE_STATES = 500
 
 
@@ -90,19 +94,22 @@ def train_hmms(
     filler = any((FILLER,) in take.transcript for take in passes.takes)
     hmms = untrained_hmms(recipe, dict.fromkeys(whole_words, recipe.states), spelled, filler)
 
-    aligner = None
+    aligner, history = None, list[dict[str, Any]]()
     if recipe.state_ms or recipe.units == "triphones" or recipe.models_per_word > 1 or recipe.tied_states:
-        hmms, aligner = _shape_hmms(Reestimation(passes, recipe, _floors(recipe, sample)), hmms, sample)
+        hmms, aligner = _shape_hmms(Reestimation(passes, recipe, _floors(recipe, sample), history), hmms, sample)
+        run.progress.note("The HMMs have their shapes. New densities start from here, so the likelihood may fall.")
     spectra = sample[:, :-1] if recipe.front_end.energy else sample
-    trainer = Reestimation(passes, recipe, _floors(recipe, spectra))
+    trainer = Reestimation(passes, recipe, _floors(recipe, spectra), history)
     estimate = trainer.first_estimate(hmms, _untrained(recipe, spectra, hmms.column_count, trainer.floors), aligner)
     if recipe.augmentation.spliced:
-        estimate = trainer.segmental_kmeans(estimate, mixtures=1)
+        estimate = trainer.segmental_kmeans(estimate, 1, "Segmental k-means before splicing")
         count = round(recipe.augmentation.spliced * len(corpus))
         tokens = _segmentation(passes, estimate)["tokens"]
         passes.add(spliced_takes(passes.takes, tokens, hmms, front_end.frame_seconds, count, run.seed))
+        trainer.explain(f"Added {count} strings spliced from the words. They are varied, so the likelihood may fall.")
     estimate = trainer.segmental_kmeans(estimate, 1 if recipe.emission in ("discrete", "tied") else recipe.mixtures)
     estimate = trainer.baum_welch(estimate, recipe.baum_welch_passes)
+    estimate = _with_more_memory(trainer, estimate, spectra)
 
     segmentation = _segmentation(passes, estimate)
     unheard = _unheard_words(passes, segmentation, estimate.hmms, whole_words)
@@ -112,17 +119,41 @@ def train_hmms(
     )
     estimate = estimate._replace(hmms=hmms)
     if explicit:
-        estimate = trainer.baum_welch(estimate, _EXPLICIT_PASSES, "Baum-Welch with explicit durations")
+        estimate = trainer.baum_welch(estimate, _FURTHER_PASSES, "Baum-Welch with explicit durations")
     hmms, emission, _ = estimate
     if recipe.deleted_interpolation:
         emission = _interpolate(passes, hmms, emission)
-    isolated = all(len(take.transcript) <= 1 for take in passes.takes)
-    for number in range(1, recipe.mmi_passes + 1):
-        scale = recipe.decoding.posterior_scale
-        statistics = passes.total(f"MMI pass {number}", accumulate_mmi, hmms, emission, scale, isolated)
-        trainer.record("MMI", number, float(statistics["information"] / statistics["frames"]), "log posterior")
-        emission = emission.with_gaussians(functools.partial(mmi_update, statistics=statistics, floors=trainer.floors))
-    return TrainedHmms(hmms, emission, passes, trainer.history, reader, unheard)
+    return TrainedHmms(hmms, _discriminated(trainer, hmms, emission), passes, history, reader, unheard)
+
+
+def _with_more_memory(trainer: Reestimation, estimate: Estimate, spectra: np.ndarray) -> Estimate:
+    """Relaxes either of the HMM's assumptions, where the recipe asks, and trains on from there."""
+    recipe, (hmms, emission, statistics) = trainer.recipe, estimate
+    if recipe.transition_order == 2:
+        hmms = replace(hmms, units=tuple(unit if unit.name in PAUSES else second_order(unit) for unit in hmms.units))
+        estimate = trainer.baum_welch(Estimate(hmms, emission, statistics), _FURTHER_PASSES, "Second-order Baum-Welch")
+    if recipe.previous_codewords:
+        condition = functools.partial(Conditional.like, codebook=train_codebook(spectra, recipe.previous_codewords))
+        estimate = estimate._replace(emission=estimate.emission.with_gaussians(condition))
+        estimate = trainer.baum_welch(estimate, _FURTHER_PASSES, "Baum-Welch with conditional outputs")
+    return estimate
+
+
+def _discriminated(trainer: Reestimation, hmms: WordModels, emission: TrainableEmission) -> TrainableEmission:
+    passes, recipe = trainer.passes, trainer.recipe
+    scale, isolated = recipe.decoding.posterior_scale, all(len(take.transcript) <= 1 for take in passes.takes)
+    for name, count, criterion, measure, unit in [
+        ("MMI", recipe.mmi_passes, mutual_information, "log posterior per frame", "frames"),
+        ("MCE", recipe.mce_passes, expected_correct, "smoothed accuracy", "utterances"),
+    ]:
+        for number in range(1, count + 1):
+            statistics = passes.total(
+                f"{name} pass {number}", accumulate_discriminatively, hmms, emission, scale, isolated, criterion
+            )
+            trainer.record(name, number, float(statistics["objective"] / statistics[unit]), measure)
+            update = functools.partial(extended_baum_welch, statistics=statistics, floors=trainer.floors)
+            emission = emission.with_gaussians(update)
+    return emission
 
 
 def _floors(recipe: Recipe, sample: np.ndarray) -> Floors:
@@ -152,8 +183,8 @@ def _shape_hmms(trainer: Reestimation, hmms: WordModels, sample: np.ndarray) -> 
     passes, recipe = trainer.passes, trainer.recipe
     untrained = GaussianMixtures.untrained(sample, hmms.column_count, trainer.floors)
     estimate = trainer.first_estimate(hmms, untrained)
-    for _ in range(2):  # from a flat start, word boundaries need more passes than mixtures do
-        estimate = trainer.segmental_kmeans(estimate, mixtures=1)
+    for stage in ("Finding the words", "Settling their boundaries"):  # a flat start needs more passes than mixtures do
+        estimate = trainer.segmental_kmeans(estimate, 1, f"{stage} by k-means")
     hmms, gaussians, _ = estimate
     if recipe.state_ms:
         state_frames = recipe.state_ms / 1000 / passes.front_end.frame_seconds
