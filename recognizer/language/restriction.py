@@ -43,8 +43,8 @@ def _with_lengths(grammar: Grammar, lengths: Collection[int], name: str) -> Gram
 
 
 def _trimmed(grammar: Grammar) -> Grammar:
-    forward = _reachable([0], _neighbours((arc.source, arc.target) for arc in grammar.arcs))
-    backward = _reachable(grammar.finals, _neighbours((arc.target, arc.source) for arc in grammar.arcs))
+    forward = reachable([0], neighbours((arc.source, arc.target) for arc in grammar.arcs))
+    backward = reachable(grammar.finals, neighbours((arc.target, arc.source) for arc in grammar.arcs))
     useful = forward & backward
     numbers = {node: number for number, node in enumerate(sorted(useful | {0}))}
     arcs = tuple(
@@ -59,10 +59,10 @@ def _trimmed(grammar: Grammar) -> Grammar:
 
 def _check_size(grammar: Grammar, name: str) -> None:
     spoken = [arc for arc in grammar.arcs if arc.word is not None]
-    nulls = _neighbours((arc.source, arc.target) for arc in grammar.arcs if arc.word is None)
+    nulls = neighbours((arc.source, arc.target) for arc in grammar.arcs if arc.word is None)
     paths = 0
     for node in {0, *(arc.target for arc in spoken)}:
-        paths += sum(len(nulls[reached]) for reached in _reachable([node], nulls))
+        paths += sum(len(nulls[reached]) for reached in reachable([node], nulls))
         if paths > MOST_NULL_PATHS or len(spoken) > MOST_ARCS:
             raise _too_large(name)
 
@@ -73,18 +73,18 @@ def _too_large(name: str) -> RecognizerError:
     )
 
 
-def _neighbours(edges: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
-    neighbours = defaultdict(list)
+def neighbours(edges: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
+    onward = defaultdict(list)
     for start, end in edges:
-        neighbours[start].append(end)
-    return neighbours
+        onward[start].append(end)
+    return onward
 
 
-def _reachable(starts: Iterable[int], neighbours: dict[int, list[int]]) -> set[int]:
+def reachable(starts: Iterable[int], onward: dict[int, list[int]]) -> set[int]:
     pending = list(starts)
     seen = set(pending)
     while pending:
-        for node in neighbours[pending.pop()]:
+        for node in onward[pending.pop()]:
             if node not in seen:
                 seen.add(node)
                 pending.append(node)

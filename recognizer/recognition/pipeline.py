@@ -29,6 +29,7 @@ from recognizer.search.token_passing import TokenPassing
 
 _RIVALS = 6  # enough for the postprocessor and for confidence
 _RIVALS_OF_A_MISFIT = 24  # among which a number that was said in groups may fit
+_WORDS_PER_SLUR = 5
 _CHECKED_STRINGS = 100
 _KEPT_SILENCE_SECONDS = 0.3
 _PLACES = 4  # of a confidence. Further ones depend on how many frames a network was given at a time
@@ -170,7 +171,8 @@ class Pipeline:
         """Searches with the constraint, though no further behind what was heard than a result could be taken from."""
         assert self._constrained is not None
         weights = self.model.decoding
-        reach = (weights.mismatch_odds + MARGIN) / weights.posterior_scale
+        stretches = 1 + len(heard[0].words) // _WORDS_PER_SLUR if heard else 1
+        reach = (stretches * weights.mismatch_odds + MARGIN) / weights.posterior_scale
         return self._constrained.best(
             scores, count, near_only=True, least=-np.inf if self._is_forced or not heard else heard[0].score - reach
         )

@@ -54,7 +54,7 @@ def make_task(model: Model, options: Options, sources: Sources) -> Task:
         space, is_number = replace(free, lengths=lengths, grammar=grammar), is_number and are_numbers(grammar.words)
         if options.lm:  # which only says what is likely
             return Task(space, None, Constraint(), is_number)
-        return Task(free, space, InGrammar(grammar), is_number)
+        return Task(free, replace(space, is_sentence=True), InGrammar(grammar), is_number)
     if options.pattern:
         return _pattern_task(free, digits, options.pattern, lengths)
     if is_number and digits and not (lengths == (1,) and sources.words):  # one of a list is one word, even "twelve"

@@ -1,10 +1,11 @@
 """Grammar times word models gives a graph."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from recognizer.hmm.graph import Graph, build_graph
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModels
 from recognizer.language.grammar import Arc, Grammar, word_sequence
+from recognizer.language.restriction import neighbours, reachable
 from recognizer.language.transcripts import Transcript
 
 
@@ -14,10 +15,12 @@ def compile_grammar(
     pauses: Sequence[str] = (SILENCE,),
     empty_weight: float | None = None,
     lead_in: float = 0.0,
+    interruption: float = 0.0,
 ) -> Graph:
     """Compiles a grammar over word models. Any of `pauses` may come before, between and after the words.
 
-    An `empty_weight` allows no words at all, and `lead_in` is the weight of filler before the first.
+    An `empty_weight` allows no words at all, and `lead_in` is the weight of filler before the first word, and
+    `interruption` that of filler where the grammar can't end.
     """
     arcs, finals, node_count = list(grammar.arcs), dict(grammar.finals), grammar.node_count
     if empty_weight is not None:
@@ -32,7 +35,12 @@ def compile_grammar(
             node_count += 1
         finals[0] = empty_weight
     resting = sorted({0, *(arc.target for arc in arcs if arc.word is not None)})
-    arcs += [Arc(node, node, pause, lead_in * (node == 0 and pause == FILLER)) for node in resting for pause in pauses]
+    filler = dict.fromkeys(_able_to_end(arcs, finals), 0.0) | {0: lead_in}
+    arcs += [
+        Arc(node, node, pause, filler.get(node, interruption) * (pause == FILLER))
+        for node in resting
+        for pause in pauses
+    ]
     return build_graph(
         node_count,
         [
@@ -44,6 +52,10 @@ def compile_grammar(
         finals,
         [(arc.source, arc.target, arc.weight) for arc in arcs if arc.word is None],
     )
+
+
+def _able_to_end(arcs: Sequence[Arc], finals: Collection[int]) -> set[int]:
+    return reachable(finals, neighbours((arc.target, arc.source) for arc in arcs if arc.word is None))
 
 
 def compile_transcript(transcript: Transcript, hmms: WordModels) -> Graph:

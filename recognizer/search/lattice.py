@@ -86,8 +86,8 @@ def best_strings(lattice: Lattice, endings: Endings, spelling: Spelling, count: 
         return []
     totals, table = _search_back(lattice, np.array(endings, np.float64), spelling.numbers, count, best - margin)
     spans: list[list[WordSpan]] = [[] for _ in totals]
-    for string, model, start, end, score in table.tolist():
-        spans[int(string)].append(WordSpan(int(model), int(start), int(end), score))
+    for string, model, start, end, score, total in table.tolist():
+        spans[int(string)].append(WordSpan(int(model), int(start), int(end), score, total))
     return [
         Hypothesis(total, tuple([spelling.names[span.model] for span in own]), tuple(own))
         for total, own in zip(totals.tolist(), spans, strict=True)
@@ -100,7 +100,7 @@ def _search_back(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Runs an A* search from the end. A junction's best score is exactly what remains, so strings come in order.
 
-    Returns the strings' scores, and a row (string, model, start, end, score) for each of their words.
+    Returns the strings' scores, and a row (string, model, start, end, score, total) for each of their words.
     """
     # The word ends of a path form a chain of links (junction, rank, next link, words in the chain). Link 0 ends it.
     links = [(0, 0, 0, 0)]
@@ -132,7 +132,7 @@ def _search_back(
                 links.append((junction, rank, link, links[link][3] + 1))
                 longer = suffixes.setdefault((suffix, word), len(suffixes))
                 heapq.heappush(queue, (total, origin, longer, len(links) - 1))
-    rows, row = np.zeros((sum([links[link][3] for link in first_links[:found]]), 5)), 0
+    rows, row = np.zeros((sum([links[link][3] for link in first_links[:found]]), 6)), 0
     for string in range(found):
         link = first_links[string]
         while link:
@@ -141,5 +141,6 @@ def _search_back(
             rows[row, 0], rows[row, 1] = string, lattice.model[junction, rank]
             rows[row, 2], rows[row, 3] = lattice.frame[origin], lattice.frame[junction]
             rows[row, 4] = lattice.score[junction, rank] - lattice.score[origin, 0]
+            rows[row, 5] = lattice.score[junction, rank]
             row += 1
     return totals[:found], rows

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.hmm.graph import Graph
-from recognizer.hmm.word_models import SILENCE, WordModels
+from recognizer.hmm.word_models import PAUSES, SILENCE, WordModels
+from recognizer.language.digits import DIGIT_OF
 from recognizer.search.compiling import compile_grammar
 from recognizer.search.confidence import MARGIN
 from recognizer.search.lattice import Endings, Lattice, best_ending, best_strings, spelling_of, started_lattice
@@ -32,6 +33,10 @@ class LatticeSearch(ABC):
     def __init__(self, hmms: WordModels, weights: SearchWeights, space: SearchSpace) -> None:
         self.hmms, self.weights, self.space = hmms, weights, space
         self.bank, self.word_scores, self.spelling = hmms.bank.unsigned(), word_scores(hmms, weights), spelling_of(hmms)
+        if space.is_sentence:
+            self.word_scores.constant[[name not in (*PAUSES, *DIGIT_OF) for name in self.spelling.names]] += (
+                weights.sentence_bonus
+            )
         self.pauses = hmms.pauses if space.reject else (SILENCE,)
         self.empty_weight = weights.empty_bonus if space.reject else None
         explicit = any(unit.explicit for unit in hmms.units)
@@ -71,4 +76,5 @@ class GraphSearch(LatticeSearch):
     @cached_property
     def graph(self) -> Graph:
         grammar, lead_in = self.space.as_grammar(), self.weights.lead_in_bonus
-        return compile_grammar(grammar, self.hmms, self.pauses, self.empty_weight, lead_in)
+        interruption = -self.weights.interruption_penalty if self.space.is_sentence else 0.0
+        return compile_grammar(grammar, self.hmms, self.pauses, self.empty_weight, lead_in, interruption)

@@ -19,6 +19,7 @@ class SearchSpace:
     lengths: tuple[int, ...] | None = None  # the allowed numbers of words; None for any
     grammar: Grammar | None = None  # where the order of words matters; it includes the lengths
     reject: bool = True  # whether the filler takes part, and the string may be empty
+    is_sentence: bool = False  # whether the grammar is the user's own
 
     def as_grammar(self) -> Grammar:
         if self.grammar is not None:
@@ -34,6 +35,7 @@ class WordSpan(NamedTuple):
     start: int  # frames
     end: int
     score: float
+    total: float = 0.0  # the score of the best path up to its end
 
 
 class Hypothesis(NamedTuple):

@@ -21,6 +21,8 @@ class SearchWeights:
     filler_penalty: float = between(20.0, -1000, 1000)
     filler_frame_penalty: float = between(0.0, -1000, 1000)
     lead_in_bonus: float = between(0.0, 0, 1000)  # for filler before the first word, such as "my number is"
+    interruption_penalty: float = between(0.0, 0, 1000)  # for filler in the middle of a grammar's sentence
+    sentence_bonus: float = between(0.0, 0, 1000)  # for each of its words that is no digit, since many are slurred
     empty_bonus: float = between(0.0, -1000, 1000)  # for hearing no word at all
     background_db: float = between(0.0, 0, 100)  # words this far below the loudest are dropped; 0 keeps all
     # How much better, in scaled log odds, a string that breaks the constraints may fit before the result is withheld.
