@@ -54,6 +54,22 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     return run
 
 
+def compiled_as(loops: Callable[..., R]) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Gives a numpy function a twin that is written as loops, and takes over once kernels are being compiled.
+
+    The numpy form is the one to read, and the one that a short job runs. The two agree to within rounding.
+    """
+
+    def decorate(plain: Callable[P, R]) -> Callable[P, R]:
+        @functools.wraps(plain)
+        def run(*args: P.args, **kwargs: P.kwargs) -> R:
+            return (_compiled(loops, may_reorder=True) if is_compiling() else plain)(*args, **kwargs)
+
+        return run
+
+    return decorate
+
+
 def _quick_to_index(argument: Any) -> Any:
     """Swaps the arrays in a record for views that yield Python's numbers, which are much faster than numpy's."""
     if not isinstance(argument, tuple):
@@ -63,7 +79,7 @@ def _quick_to_index(argument: Any) -> Any:
 
 
 @functools.cache
-def _compiled(function: Callable) -> Any:
+def _compiled(function: Callable, may_reorder: bool = False) -> Any:
     import numba
     from numba.extending import register_jitable
 
@@ -71,7 +87,8 @@ def _compiled(function: Callable) -> Any:
         while _unregistered_helpers:
             # Helpers allocate nothing, so they need no reference counting, which would dominate their time.
             register_jitable(_nrt=False, forceinline=True)(_unregistered_helpers.pop())
+        options: dict[str, Any] = {"nogil": True, "fastmath": may_reorder, "error_model": "numpy"}
         try:
-            return numba.njit(cache=True, nogil=True)(function)
+            return numba.njit(cache=True, **options)(function)
         except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
-            return numba.njit(nogil=True)(function)
+            return numba.njit(**options)(function)

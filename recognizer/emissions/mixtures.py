@@ -8,6 +8,7 @@ from __future__ import annotations  # or naming np.random would import it
 
 import numpy as np
 
+from recognizer.common.kernel import compiled_as
 from recognizer.hmm.floors import floored_distributions
 
 LEAST_FRAMES = 1e-3  # below this a component keeps its parameters
@@ -32,9 +33,38 @@ def mixture_scores(components: np.ndarray) -> np.ndarray:
     """Applies equation (49) in logs: [M, C, T], which is overwritten, to [T, C]."""
     if len(components) == 1:
         return np.ascontiguousarray(components[0].T)
-    best = _exponentiate(components)
-    best += np.log(components.sum(axis=0))
+    best, total = (_best_and_total if components.dtype == np.float32 else _exact_best_and_total)(components)
+    best += np.log(total, out=total)
     return np.ascontiguousarray(best.T)
+
+
+def _exact_best_and_total(components: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Gives the best component's score, and the sum of all the components' ratios to it."""
+    return _exponentiate(components), components.sum(axis=0)
+
+
+def _best_and_total_in_loops(components: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    best, total, one = components[0].copy(), np.zeros(components.shape[1:], np.float32), np.float32(1)
+    flat, all_bests, all_totals = components.reshape(len(components), -1), best.reshape(-1), total.reshape(-1)
+    for first in range(0, len(all_bests), 2048):  # a stretch that stays in the nearest cache
+        bests, totals = all_bests[first : first + 2048], all_totals[first : first + 2048]
+        for component in range(1, len(flat)):
+            scores = flat[component, first:]
+            for place in range(len(bests)):
+                bests[place] = max(bests[place], scores[place])
+        for component in range(len(flat)):
+            scores = flat[component, first:]
+            for place in range(len(bests)):
+                # exp(x) as exp(x / 32) to the 32nd power, since the compiler has no vector form of it
+                x = max(scores[place] - bests[place], np.float32(-20)) * np.float32(1 / 32)
+                ratio = one + x * (one + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24))))
+                for _ in range(5):
+                    ratio *= ratio
+                totals[place] += ratio
+    return best, total
+
+
+_best_and_total = compiled_as(_best_and_total_in_loops)(_exact_best_and_total)
 
 
 def component_occupancy(components: np.ndarray, occupancy: np.ndarray, hard: bool) -> np.ndarray:

@@ -6,6 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
+from recognizer.common.kernel import compiled_as
+from recognizer.features import loops
+
 
 @functools.cache
 def hamming(width: int) -> np.ndarray:
@@ -21,10 +24,16 @@ def windowed_frames(
     """
     count = int(len(samples) / hop)
     padded = np.zeros(len(samples) + 2 * width, np.float32)
-    padded[width + 1 : width + len(samples)] = samples[1:] - np.float32(preemphasis) * samples[:-1]
-    every_frame = as_strided(padded, (len(padded) - width + 1, width), padded.strides * 2)
-    frames = every_frame[(np.arange(count) * hop + (width + hop) / 2).astype(np.intp)]
+    emphasised = np.multiply(samples[:-1], np.float32(-preemphasis), out=padded[width + 1 : width + len(samples)])
+    emphasised += samples[1:]
+    return cut_frames(padded, (np.arange(count) * hop + (width + hop) / 2).astype(np.intp), window(width))
+
+
+@compiled_as(loops.cut_frames)
+def cut_frames(padded: np.ndarray, starts: np.ndarray, window: np.ndarray) -> np.ndarray:
+    width = len(window)
+    frames = as_strided(padded, (len(padded) - width + 1, width), padded.strides * 2)[starts]
     # Removing each frame's own mean takes out a DC offset without looking at the rest of the audio.
     frames -= (frames @ np.full(width, 1 / width, np.float32))[:, None]
-    frames *= window(width)
+    frames *= window
     return frames

@@ -2,7 +2,11 @@
 
 import numpy as np
 
+from recognizer.common.kernel import compiled_as
+from recognizer.features import loops
 
+
+@compiled_as(loops.autocorrelation)
 def autocorrelation(frames: np.ndarray, order: int) -> np.ndarray:
     """Turns [T, N] to [T, order + 1]: r(m) = sum over n of x(n) x(n + m)."""
     width = frames.shape[1]
@@ -10,6 +14,7 @@ def autocorrelation(frames: np.ndarray, order: int) -> np.ndarray:
     return np.array(lags, np.float64).T
 
 
+@compiled_as(loops.levinson_durbin)
 def levinson_durbin(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Gives the inverse filters [T, p + 1], each 1, a1 .. ap, and their residual energies [T]."""
     r = correlation.T
@@ -23,6 +28,7 @@ def levinson_durbin(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return a.T, residual
 
 
+@compiled_as(loops.lpc_cepstra)
 def lpc_cepstra(filters: np.ndarray, count: int) -> np.ndarray:
     """Gives [T, count], the cepstrum of 1 / A(z): m c(m) = -m a(m) - sum over k < m of k c(k) a(m - k)."""
     a = np.zeros((max(count + 1, filters.shape[1]), len(filters)))

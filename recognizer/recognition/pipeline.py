@@ -33,7 +33,11 @@ _WORDS_PER_SLUR = 5
 _CHECKED_STRINGS = 100
 _KEPT_SILENCE_SECONDS = 0.3
 _PLACES = 4  # of a confidence. Further ones depend on how many frames a network was given at a time
-_SEARCHES: dict[str, type[Search]] = {LEVEL_BUILDING: LevelBuilding, TOKEN_PASSING: TokenPassing, STACK: StackDecoding}
+_SEARCHES: dict[str, type[Search]] = {
+    LEVEL_BUILDING: LevelBuilding,
+    TOKEN_PASSING: TokenPassing,
+    STACK: StackDecoding,
+}
 
 
 class Pipeline:
@@ -56,11 +60,12 @@ class Pipeline:
         self._filler_columns = np.array(sorted(filler), np.intp)
 
     def _search(self, space: SearchSpace) -> Search:
-        method = self.options.decoder or LEVEL_BUILDING
+        method, weights = self.options.decoder or LEVEL_BUILDING, self.model.decoding
         kind = _SEARCHES[TOKEN_PASSING if space.grammar and method == LEVEL_BUILDING else method]
-        weights = (
-            replace(self.model.decoding, candidates=MOST_CANDIDATES) if self.options.check else self.model.decoding
-        )
+        if self.options.check:
+            weights = replace(weights, candidates=MOST_CANDIDATES)
+        if self.options.decoder:
+            weights = replace(weights, folds_levels=False)
         return (TemplateMatching if self.model.emission.is_templates else kind)(self.model.hmms, weights, space)
 
     @cached_property
@@ -170,7 +175,10 @@ class Pipeline:
     def _within_constraint(self, scores: np.ndarray, count: int, heard: list[Hypothesis]) -> list[Hypothesis]:
         """Searches with the constraint, though no further behind what was heard than a result could be taken from."""
         assert self._constrained is not None
-        weights = self.model.decoding
+        assert self.task.constrained is not None
+        weights, lengths = self.model.decoding, self.task.constrained.lengths
+        if heard and lengths and not self._is_forced and _is_beyond_mending(len(heard[0].words), lengths):
+            return []
         stretches = 1 + len(heard[0].words) // _WORDS_PER_SLUR if heard else 1
         reach = (stretches * weights.mismatch_odds + MARGIN) / weights.posterior_scale
         return self._constrained.best(
@@ -206,6 +214,11 @@ class Pipeline:
         far = fitting(search.best(scores, 2 * count, near_only=False), self.task.constraint, 0.0)
         far.sort(key=lambda candidate: -candidate.hypothesis.score)
         return [candidate._replace(weight=0.0) for candidate in far if candidate.meaning not in listed]
+
+
+def _is_beyond_mending(count: int, lengths: tuple[int, ...]) -> bool:
+    """Says whether so many words would have to be made up or hidden that the search can be spared."""
+    return all(abs(count - length) > 4 + length // 8 for length in lengths)
 
 
 def evidence_for(choice: Choice, scores: np.ndarray) -> StringEvidence:

@@ -62,7 +62,7 @@ class LatticeSearch(ABC):
         return rescored(hypotheses, scores, self.hmms, self._state_duration_weight)
 
     def warm_up(self) -> None:
-        frame = np.zeros((1, self.hmms.column_count), np.float32)
+        frame = np.zeros((2, self.hmms.column_count), np.float32)
         self.search(frame, self.weights.beam, 1)
         best_strings(started_lattice(1, 1), [(0, 0.0)], self.spelling, 1, 0.0)
         if self._state_duration_weight:

@@ -9,21 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.common.deadline import check_deadline
+from recognizer.common.errors import RecognizerError
 from recognizer.common.kernel import expect_work, kernel
 from recognizer.hmm.viterbi import Tokens, advance, clear, no_tokens
 from recognizer.hmm.word_models import FILLER, Bank, WordModels
 from recognizer.search.lattice import Lattice, offer, started_lattice, with_room
 from recognizer.search.lattice_search import LatticeSearch, Pass
+from recognizer.search.one_pass import build_looping_level, lay_out
 from recognizer.search.protocol import SearchSpace
 from recognizer.search.weights import SearchWeights, WordScores, word_score
 
 _USUAL_LEVELS = 12
+_WIDE, _MOST_STEPS = 2.0, 2e9  # a beam this much wider prunes little, and so many steps take about ten seconds
+_FOLDED_CANDIDATES = 3  # more word ends, where strings of every length share a junction
 
 
 class _Level(NamedTuple):
     number: int
     models: np.ndarray  # the word models to match
-    looping: int  # so many of the first start where this level's own paths ended, and the rest on the level below
+    pauses: int  # so many of the first start where this level's own paths ended, and the rest on the level below
     word_scores: WordScores
 
 
@@ -36,13 +40,18 @@ class LevelBuilding(LatticeSearch):
         leading_scores = self.word_scores._replace(constant=self.word_scores.constant + lead_in)
         self._before_words = _Level(0, np.array(pauses), len(pauses), leading_scores)
         self._of_words = _Level(1, models, len(pauses), self.word_scores)
-        self._of_any_length = _Level(0, models, len(models), self.word_scores)
+        self._of_any_length = lay_out(hmms.bank, models, len(pauses))
 
     def search(self, scores: np.ndarray, beam: float, candidates: int) -> Pass:
         """Builds levels until one is empty. A path is dropped once it is `beam` behind the best of any length."""
         stride, lengths = len(scores) + 1, self.space.lengths
         longest = len(scores) if lengths is None else max(lengths)
-        expect_work(len(scores) * len(self.bank.column))
+        expect_work(steps := len(scores) * len(self.bank.column))
+        if beam > _WIDE * self.weights.beam and steps * min(lengths or (1,)) > _MOST_STEPS:
+            raise RecognizerError(
+                "The length is far from what was said, and forcing it on so many words and frames would take minutes. "
+                "Allow a range of lengths, or cut the recording."
+            )
         tokens = no_tokens(len(self.bank.column)), no_tokens(len(self.bank.column))
         ceiling = np.full(stride, -np.inf)  # the best score so far after each frame
 
@@ -51,12 +60,16 @@ class LevelBuilding(LatticeSearch):
             check_deadline()
             return _build_level(scores, self.bank, level, lattice, ceiling, beam, tokens)
 
+        endings = [] if self.empty_weight is None else [(len(scores), self.empty_weight)]
         if longest > 1:
             # One level that feeds itself finds the ceiling first, so that each real level keeps to a few frames.
-            build(self._of_any_length, started_lattice(stride, 1))
+            lattice = started_lattice(2 * stride, candidates + _FOLDED_CANDIDATES)
+            build(self._before_words, lattice)
+            build_looping_level(scores, self._of_any_length, self.word_scores, lattice, ceiling, beam)
+            if lengths is None and self.weights.folds_levels:  # it has found the best string already
+                return Pass(lattice, [*endings, (stride + len(scores), 0.0)], ceiling.item(-1))
         lattice = started_lattice(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
         build(self._before_words, lattice)
-        endings = [] if self.empty_weight is None else [(len(scores), self.empty_weight)]
         for number in range(1, 1 + longest):
             lattice = with_room(lattice, (number + 1) * stride)
             if not build(self._of_words._replace(number=number), lattice):
@@ -77,7 +90,7 @@ def _build_level(
     tokens: tuple[Tokens, Tokens],
 ) -> bool:
     """Matches the level's models against the frames, and says whether any came to an end."""
-    number, models, looping, durations = level
+    number, models, pauses, durations = level
     before, after = tokens
     stride = len(scores) + 1
     here = number * stride
@@ -96,7 +109,7 @@ def _build_level(
         emitted, any_alive = scores[t], False
         for index in range(len(models)):
             model = models[index]
-            entering, origin = (from_here, here + t) if index < looping else (from_below, here + t - stride)
+            entering, origin = (from_here, here + t) if index < pauses else (from_below, here + t - stride)
             if not alive[index] and entering <= entry_floor:
                 continue
             peak, leaving, leaver = advance(bank, model, emitted, before, after, 0, entering, origin)

@@ -17,6 +17,7 @@ class SearchWeights:
     word_duration_weight: float = between(3.0, 0, 100)
     state_duration_weight: float = between(0.75, 0, 100)
     candidates: int = between(2, 1, 20)  # the paper's R
+    folds_levels: bool = False  # where any length will do, build one level that feeds itself
     word_penalty: float = between(0.0, -1000, 1000)
     filler_penalty: float = between(20.0, -1000, 1000)
     filler_frame_penalty: float = between(0.0, -1000, 1000)

@@ -6,13 +6,17 @@ import pytest
 import scipy.fft
 import scipy.linalg
 import scipy.signal
+import soxr
 
+import recognizer
+from recognizer.common import kernel
 from recognizer.features.analysis import Analysis
 from recognizer.features.deltas import deltas
 from recognizer.features.framing import windowed_frames
 from recognizer.features.front_end import FrontEnd
 from recognizer.features.lpc import autocorrelation, levinson_durbin, lifter, lpc_cepstra
 from recognizer.features.mel import cosine_transform, mel_bank, mel_energies
+from tests.support import demo_samples
 from tests.toy_speech import say
 
 MEL = Analysis(kind="mfcc", frame_ms=25, hop_ms=10, derivatives=2, mean_normalisation=1.0)
@@ -109,3 +113,13 @@ def test_features_ignore_gain(analysis, speech):
 @pytest.mark.parametrize("samples", [np.zeros(4000), np.ones(4000), np.sin(np.arange(4000)), np.ones(1), np.zeros(0)])
 def test_degenerate_signals_give_finite_features(analysis, samples):
     assert np.isfinite(FrontEnd(analysis).features(samples.astype(np.float32))).all()
+
+
+@pytest.mark.parametrize("name", ["digits-lpc", "digits"])
+def test_the_compiled_twins_agree_with_numpy(name, monkeypatch):
+    model = recognizer.load_model(name)
+    samples = soxr.resample(*demo_samples(), model.front_end.rate)
+    compiled = model.front_end.features(samples), model.scores(samples)
+    monkeypatch.setattr(kernel, "_plain_steps_left", 1e9)
+    np.testing.assert_allclose(compiled[0], model.front_end.features(samples), atol=5e-3)
+    np.testing.assert_allclose(compiled[1], model.scores(samples), rtol=1e-3, atol=1e-2)

@@ -61,6 +61,8 @@ def test_the_three_searches_agree(seed, frames, lengths, reject):
     for other in others:
         assert [each.score for each in levels] == pytest.approx([each.score for each in other])
         assert [each.words for each in levels] == [each.words for each in other]
+    folded = search(hmms, scores, replace(EXACT, folds_levels=True), lengths=lengths, reject=reject)
+    assert [each[:2] for each in folded] == [(pytest.approx(each.score), each.words) for each in levels]
 
 
 @pytest.mark.parametrize("seed", range(10))
