@@ -2,6 +2,7 @@
 
 import json
 import signal
+import subprocess
 import sys
 import time
 from types import SimpleNamespace
@@ -13,8 +14,9 @@ import soundfile
 from recognizer import RecognizerWarning, read_corpus
 from recognizer.audio.live.microphone import Microphone, open_microphone
 from tests import toy_speech
-from tests.support import DEMO, DEMO_DIGITS, demo_samples
-from tests.virtual_microphone import virtual_room
+from tests.server.running import pcm
+from tests.support import COMMAND, DEMO, DEMO_DIGITS, demo_samples
+from tests.virtual_microphone import PATIENCE, virtual_room
 
 
 @pytest.fixture
@@ -139,3 +141,26 @@ def test_a_device_that_windows_lists_several_times_opens_by_its_name(monkeypatch
         with open_microphone(name):
             pass
     assert opened == [3, 1, 3]
+
+
+def listen_to(chunks, *arguments):
+    command = [*COMMAND, "listen", "-", "--rate", "8000", *map(str, arguments)]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    process = subprocess.Popen(command, **pipes)
+    process.stdin.write(chunks)
+    process.stdin.flush()
+    return process
+
+
+def test_standard_input_gives_each_result_while_it_is_still_open():
+    with listen_to(pcm(pause=2.0)) as process:
+        assert process.stdout.readline() == f"{DEMO_DIGITS}\n".encode()
+        assert process.communicate(pcm(), PATIENCE)[0] == f"{DEMO_DIGITS}\n".encode()
+        assert process.returncode == 0
+
+
+@pytest.mark.parametrize("audio", [b"", bytes(16000 * 3)], ids=["nothing comes", "silence comes"])
+def test_listening_gives_up_after_the_timeout(audio):
+    with listen_to(audio, "--timeout", 1.5) as process:
+        assert process.wait(PATIENCE) == 1
+        assert (process.stdout.read(), b"No word was heard for 1.5 s" in process.stderr.read()) == (b"", True)

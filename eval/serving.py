@@ -1,0 +1,131 @@
+"""How many callers one core of the server holds, and its memory over many calls. It needs Linux and two cores."""
+
+import asyncio
+import contextlib
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import aiohttp
+import numpy as np
+from common import load_set, publish, share, table
+
+from recognizer import Recognizer
+from recognizer.corpus.loading import load_samples
+
+RATE, MESSAGE_SECONDS = 8000, 0.2
+CALLERS = (50, 100, 150, 200, 300)
+LOAD_SECONDS, DEADLINE_SECONDS = 20.0, 0.3
+CALLS, CALLS_AT_ONCE = 5000, 8
+
+
+class Recording(NamedTuple):
+    messages: list[bytes]
+    text: str  # as heard from the file
+
+
+class Server(NamedTuple):
+    url: str
+    pid: int
+
+    @property
+    def megabytes(self) -> float:
+        return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    @property
+    def busy_seconds(self) -> float:
+        return sum(map(int, Path(f"/proc/{self.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+
+def recordings() -> list[Recording]:
+    engine, size, made = Recognizer(), round(RATE * MESSAGE_SECONDS), []
+    for utterance in load_set("dev-adult-strings", "test-adult-strings", "dev-accented-numbers"):
+        samples = np.clip(load_samples(utterance, RATE) * 32768, -32768, 32767).astype("<i2")
+        messages = [samples[start : start + size].tobytes() for start in range(0, len(samples), size)]
+        made.append(Recording(messages, engine.recognize(samples, rate=RATE).text))
+    return made
+
+
+@contextlib.contextmanager
+def serving() -> Iterator[Server]:
+    """Runs the server on one core, and leaves this process on another."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    command = [sys.executable, "-m", "recognizer", "serve", "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        os.sched_setaffinity(0, {min(cores)})
+        try:
+            assert process.stderr is not None
+            yield Server(re.findall(r"ws://\S+/", process.stderr.readline())[0], process.pid)
+        finally:
+            process.terminate()
+            os.sched_setaffinity(0, cores)
+
+
+async def call(session: aiohttp.ClientSession, url: str, recording: Recording, pace: float) -> tuple[float, bool]:
+    """Gives the wait for the final result, from when `eof` was due, and whether the words are the file's."""
+    async with session.ws_connect(url) as socket:
+        replies, started = [], time.perf_counter()
+        for number, message in enumerate(recording.messages, 1):
+            await asyncio.sleep(started + number * pace - time.perf_counter())
+            await socket.send_bytes(message)
+            replies.append(json.loads(await socket.receive_str()))
+        await socket.send_str('{"eof" : 1}')
+        replies.append(json.loads(await socket.receive_str()))
+        wait = time.perf_counter() - started - len(recording.messages) * pace
+    return wait, " ".join(reply["text"] for reply in replies if reply.get("text")) == recording.text
+
+
+async def load(url: str, speech: Sequence[Recording], callers: int) -> np.ndarray:
+    rng, end, outcomes = np.random.default_rng(0), time.perf_counter() + LOAD_SECONDS, []
+
+    async def caller(session: aiohttp.ClientSession) -> None:
+        await asyncio.sleep(rng.uniform(0, 2))
+        while time.perf_counter() < end:
+            outcomes.append(await call(session, url, speech[rng.integers(len(speech))], MESSAGE_SECONDS))
+
+    async with aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0)) as session:
+        await asyncio.gather(*(caller(session) for _ in range(callers)))
+    return np.array(outcomes)
+
+
+def callers() -> str:
+    speech, rows = recordings(), []
+    with serving() as server:
+        for count in CALLERS:
+            before = server.busy_seconds
+            waits, same = asyncio.run(load(server.url, speech, count)).T
+            busy = (server.busy_seconds - before) / (len(waits) * np.mean([len(each.messages) for each in speech]))
+            slowest = np.quantile(waits, 0.95)
+            rows.append((count, f"{1000 * slowest:.0f} ms", share(int(same.sum()), len(same)), f"{1000 * busy:.2f} ms"))
+            if slowest > DEADLINE_SECONDS:
+                break
+    return table(("Callers", "95% of final results within", "The file's words", "Processor time per message"), rows)
+
+
+async def hurry(url: str, speech: Sequence[Recording], calls: int) -> None:
+    async def caller(session: aiohttp.ClientSession, first: int) -> None:
+        for number in range(first, calls, CALLS_AT_ONCE):
+            await call(session, url, speech[number % len(speech)], 0.0)
+
+    async with aiohttp.ClientSession() as session:
+        await asyncio.gather(*(caller(session, first) for first in range(CALLS_AT_ONCE)))
+
+
+def memory() -> str:
+    speech, sizes = recordings(), []
+    with serving() as server:
+        for _ in range(5):
+            asyncio.run(hurry(server.url, speech, CALLS // 5))
+            sizes.append(f"{server.megabytes:.0f}")
+    return table(("Calls so far", *range(CALLS // 5, CALLS + 1, CALLS // 5)), [("Resident MB", *sizes)])
+
+
+if __name__ == "__main__":
+    publish("speed.md", {"callers": callers, "server-memory": memory})
