@@ -26,6 +26,7 @@ from recognizer.search.level_building import LevelBuilding
 from recognizer.search.protocol import Hypothesis, Search, SearchSpace
 from recognizer.search.stack import StackDecoding
 from recognizer.search.token_passing import TokenPassing
+from recognizer.search.weights import SearchWeights
 
 _RIVALS = 6  # enough for the postprocessor and for confidence
 _RIVALS_OF_A_MISFIT = 24  # among which a number that was said in groups may fit
@@ -177,7 +178,7 @@ class Pipeline:
         assert self._constrained is not None
         assert self.task.constrained is not None
         weights, lengths = self.model.decoding, self.task.constrained.lengths
-        if heard and lengths and not self._is_forced and _is_beyond_mending(len(heard[0].words), lengths):
+        if heard and lengths and not self._is_forced and _is_beyond_mending(len(heard[0].words), lengths, weights):
             return []
         stretches = 1 + len(heard[0].words) // _WORDS_PER_SLUR if heard else 1
         reach = (stretches * weights.mismatch_odds + MARGIN) / weights.posterior_scale
@@ -216,9 +217,9 @@ class Pipeline:
         return [candidate._replace(weight=0.0) for candidate in far if candidate.meaning not in listed]
 
 
-def _is_beyond_mending(count: int, lengths: tuple[int, ...]) -> bool:
+def _is_beyond_mending(count: int, lengths: tuple[int, ...], weights: SearchWeights) -> bool:
     """Says whether so many words would have to be made up or hidden that the search can be spared."""
-    return all(abs(count - length) > 4 + length // 8 for length in lengths)
+    return all(abs(count - length) > weights.mismatch_odds / 2 + length // 8 for length in lengths)
 
 
 def evidence_for(choice: Choice, scores: np.ndarray) -> StringEvidence:

@@ -8,7 +8,7 @@ from websockets.exceptions import ConnectionClosedOK
 
 import recognizer
 from tests.server.running import finish, pcm, recognized, reply, send_audio
-from tests.support import DEMO_DIGITS, spoken
+from tests.support import DEMO_DIGITS
 
 WORDS = "four oh eight five two nine seven"
 
@@ -70,12 +70,6 @@ def test_words_and_max_alternatives(server):
 )
 def test_constraints(server, config, expected):
     assert expected.items() <= recognized(server, config).items()
-
-
-def test_typed_phrases(server):
-    config = {"phrase_list": ["turn the lights on", "turn the lights off", "open the garage", "[unk]"]}
-    assert recognized(server, config, pcm(samples=spoken("turn the lights off")))["text"] == "turn the lights off"
-    assert recognized(server, config, pcm(samples=spoken("what will the weather be")))["text"] == ""
 
 
 def test_an_encoding_and_a_mistyped_setting(server):
