@@ -88,7 +88,7 @@ async def load(url: str, speech: Sequence[Recording], callers: int) -> np.ndarra
     async def caller(session: aiohttp.ClientSession) -> None:
         await asyncio.sleep(rng.uniform(0, 2))
         while time.perf_counter() < end:
-            outcomes.append(await call(session, url, speech[rng.integers(len(speech))], MESSAGE_SECONDS))
+            outcomes.append(await call(session, url, speech[int(rng.integers(len(speech)))], MESSAGE_SECONDS))
 
     async with aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0)) as session:
         await asyncio.gather(*(caller(session) for _ in range(callers)))
