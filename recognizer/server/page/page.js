@@ -135,7 +135,7 @@ async function upload(file) {
 
 element("choices").onchange = showChoices;
 element("choices").onsubmit = (event) => event.preventDefault();
-element("choices").onkeydown = (event) => event.key === "Enter" && toggleCall();
+element("choices").addEventListener("keydown", (event) => event.key === "Enter" && toggleCall());
 element("speak").onclick = toggleCall;
 element("choose").onclick = () => element("file").click();
 element("file").onchange = ({ target }) => upload(target.files[0]).then(() => (target.value = ""));
