@@ -1,20 +1,29 @@
 """What the measuring scripts share: the sets, and writing their tables into the docs."""
 
+import functools
 import os
 import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+import soxr
 
 from recognizer import Recognizer, RecognizerWarning, evaluate, read_corpus, train
+from recognizer.corpus.loading import load_samples
+from recognizer.corpus.making.deriving import in_noise
 from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.folds import pooled
-from recognizer.evaluation.report import Report
+from recognizer.evaluation.report import Report, reference_digits
 from recognizer.evaluation.scoring import Counts
+from recognizer.language.numbers import digit_string
 from recognizer.model.model import Model
+from recognizer.recognition.result import Result
 
+RATE = 16000
 DOCS = Path(__file__).parent.parent / "docs"
 ISOLATED: dict[str, Any] = {"length": 1, "reject": False}
 OH_IS_ZERO = {"oh": "zero"}
@@ -32,6 +41,33 @@ def corpora() -> Path:
 
 def load_set(*names: str) -> list[Utterance]:
     return read_corpus(*(corpora() / "sets" / f"{name}.jsonl" for name in names))
+
+
+class Clip(NamedTuple):
+    samples: np.ndarray  # at RATE
+    digits: str  # empty where there are none
+
+
+@functools.cache
+def clips(name: str, snr_db: float | None = None, is_narrow: bool = False) -> list[Clip]:
+    """Loads a set of numbers, in `noise-test` or after a round trip through 8 kHz."""
+    corpus = load_set(name)
+    if snr_db is None:
+        audio = [load_samples(utterance, RATE) for utterance in corpus]
+    else:
+        mixed = in_noise(corpus, load_set("noise-test"), snr_db, RATE, np.random.default_rng(0))
+        audio = [samples for samples, _, _ in mixed]
+    audio = list(map(narrowed, audio)) if is_narrow else audio
+    return [Clip(samples, reference_digits(each) or "") for samples, each in zip(audio, corpus, strict=True)]
+
+
+def narrowed(samples: np.ndarray) -> np.ndarray:
+    return soxr.resample(soxr.resample(samples, RATE, 8000), 8000, RATE)
+
+
+def heard_digits(result: Result) -> str:
+    """Gives a result's digits, or those of each of its words where they make no number together."""
+    return result.digits or "".join(digit_string([word.word]) or "?" for word in result.words)
 
 
 def standard_split(name: str) -> Splits:
@@ -85,9 +121,9 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
 
 def publish(page: str, sections: Mapping[str, Callable[[], str]]) -> None:
     """Measures the sections named on the command line, or all, and puts each between its markers on the page."""
-    if unknown := set(sys.argv[1:]) - set(sections):
+    if (unknown := set(sys.argv[1:]) - set(sections)) and not page.startswith(".."):  # a card has only some
         sys.exit(f"error: no section {', '.join(unknown)}. There are: {', '.join(sections)}.")
-    for name in sys.argv[1:] or sections:
+    for name in [name for name in sections if name in (sys.argv[1:] or sections)]:
         text = sections[name]()
         print(text, end="\n\n", flush=True)
         before, _, after = re.split(f"(?s)(<!-- {name} -->.*?<!-- end -->)", (DOCS / page).read_text(encoding="utf-8"))

@@ -1,60 +1,65 @@
-"""How far the confidence of `digits` can be trusted, and what the Luhn check buys."""
+"""How far the confidence can be trusted, and what the Luhn check buys."""
 
+import functools
+import itertools
 from collections import defaultdict
 
 import numpy as np
-from common import DOCS, load_set, publish, share, table
+from common import DOCS, RATE, clips, load_set, publish, share, table
 from matplotlib.figure import Figure
 
 from recognizer import Recognizer
-from recognizer.corpus.loading import load_samples
-from recognizer.corpus.making.deriving import in_noise, joined
-from recognizer.evaluation.calibration import judge
+from recognizer.corpus.making.deriving import joined
 from recognizer.language.digits import DIGIT_OF
 from recognizer.language.patterns import passes_luhn
 from recognizer.output.plots import save_figure
 
-RATE = 8000
-BINS = (0, 0.5, 0.7, 0.9, 0.97, 1.0001)
-THRESHOLDS = (0, 0.5, 0.7, 0.8, 0.9, 0.95)
-CARDS = 300
+SETS = (
+    "test-adult-strings",
+    "test-child-strings",
+    "test-single-digits",
+    "test-not-digits",
+    "test-spoken-numbers",
+    "dev-accented-numbers",
+)
+BINS = (0, 0.5, 0.75, 0.9, 0.97, 1.0001)
+CARDS = 200
+
+
+def judged_strings(model: str, constrained: bool) -> np.ndarray:
+    """Lists each result that has words, clean and in noise: its confidence, and whether it is right."""
+    engines, rows = functools.cache(lambda length: Recognizer(model, length=length)), []
+    for name, snr_db in itertools.product(SETS, (None, 10.0)):
+        for samples, digits in clips(name, snr_db):
+            result = engines((len(digits) or 4) if constrained else None).recognize(samples, rate=RATE)
+            rows += [(result.confidence, result.digits == digits)] * bool(result.words)
+    return np.array(rows)
 
 
 def confidence() -> str:
-    corpus = load_set("test-adult-strings", "test-child-strings", "test-single-digits", "test-not-digits")
-    clean = [(load_samples(utterance, RATE), utterance.words, "") for utterance in corpus]
-    engine, strings = Recognizer(), []
-    words: list[tuple[float, bool]] = []
-    for samples, said, _ in [*clean, *in_noise(corpus, load_set("noise-test"), 10, RATE, np.random.default_rng(0))]:
-        result = engine.recognize(samples, rate=RATE)
-        if result.words:
-            string_right, words_right = judge(said, result.text)
-            strings.append((result.confidence, string_right))
-            words += zip((word.confidence for word in result.words), words_right, strict=True)
+    judged = {
+        f"`{model}`{', with the length' * constrained}": judged_strings(model, constrained)
+        for model in ("digits", "digits-large")
+        for constrained in (False, True)
+    }
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     reliability, trade = figure.subplots(1, 2)
     reliability.plot([0, 1], [0, 1], color="grey", linewidth=0.8)
-    for label, judged in (("Words", np.array(words)), ("Strings", np.array(strings))):
-        bins = np.digitize(judged[:, 0], BINS)
-        reliability.plot(
-            *np.array([judged[bins == place].mean(axis=0) for place in np.unique(bins)]).T,
-            "o-",
-            label=f"{label} ({len(judged)})",
-        )
+    rows = []
+    for label, strings in judged.items():
+        bins = np.digitize(strings[:, 0], BINS)
+        points = np.array([strings[bins == place].mean(axis=0) for place in np.unique(bins)])
+        reliability.plot(*points.T, "o-", label=label.replace("`", ""))
+        ranked, accepted = strings[np.argsort(-strings[:, 0])], np.arange(1, len(strings) + 1)
+        trade.plot(100 * accepted / len(ranked), 100 * np.cumsum(1 - ranked[:, 1]) / accepted)
+        sure, middling = strings[strings[:, 0] >= 0.9], strings[(strings[:, 0] >= 0.5) & (strings[:, 0] < 0.9)]
+        wrong, right = (share(int((own[:, 1] == value).sum()), len(own)) for own, value in ((sure, 0), (middling, 1)))
+        rows.append((label, share(len(sure), len(strings)), wrong, f"{100 * middling[:, 0].mean():.0f}%", right))
     reliability.set(xlabel="Confidence", ylabel="Share that was right", title="Reliability")
-    reliability.legend()
-    ranked = np.array(sorted(strings, key=lambda pair: -pair[0]))
-    accepted = np.arange(1, len(ranked) + 1)
-    trade.plot(100 * accepted / len(ranked), 100 * np.cumsum(1 - ranked[:, 1]) / accepted)
+    reliability.legend(fontsize=8)
     trade.set(xlabel="Strings accepted (%)", ylabel="Wrong among them (%)", title="Errors against acceptance")
     save_figure(figure, DOCS / "images" / "confidence.png")
-    kept = {threshold: ranked[ranked[:, 0] >= threshold, 1] for threshold in THRESHOLDS}
-    rows = [
-        (threshold, share(len(right), len(ranked)), share(int((1 - right).sum()), len(right)))
-        for threshold, right in kept.items()
-        if len(right)
-    ]
-    return table(("`--min-confidence`", "Strings accepted", "Wrong among them"), rows)
+    return table(("Model", "At 0.9 or more", "Wrong among them", "From 0.5 to 0.9: mean", "Right among them"), rows)
 
 
 def luhn() -> str:

@@ -1,23 +1,33 @@
-"""Calibrates a digit model's confidence on dev sets, heard clean and in noise.
+"""Calibrates a digit model's confidence on the dev sets, heard clean and in noise.
 
-usage: calibrate.py MODEL NOISE_CORPUS DEV_CORPUS...
+usage: calibrate.py MODEL SETS
 """
 
-import itertools
 import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
 from recognizer import load_model, read_corpus
-from recognizer.corpus.making.deriving import in_noise
+from recognizer.corpus.making.deriving import LabelledAudio, in_noise
+from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.calibration import calibrated
 
-SNRS_DB = (100.0, 20.0, 10.0)
+NUMBER_SETS = ("adult-strings", "child-strings", "accented-numbers", "spoken-numbers", "single-digits", "not-digits")
+SNRS_DB = (100.0, 15.0, 5.0)
+
+
+def dev_sets(sets: Path, names: Sequence[str] = NUMBER_SETS) -> list[Utterance]:
+    return read_corpus(*(sets / f"dev-{name}.jsonl" for name in names))
+
+
+def clean_and_noisy(corpus: Sequence[Utterance], sets: Path, rate: int) -> Iterator[LabelledAudio]:
+    noises, rng = read_corpus(sets / "noise-dev.jsonl"), np.random.default_rng(0)
+    for snr_db in SNRS_DB:
+        yield from in_noise(corpus, noises, snr_db, rate, rng)
+
 
 if __name__ == "__main__":
-    model, noises, corpus = load_model(sys.argv[1]), read_corpus(sys.argv[2]), read_corpus(*sys.argv[3:])
-    rng = np.random.default_rng(0)
-    speech = itertools.chain.from_iterable(
-        in_noise(corpus, noises, snr_db, model.front_end.rate, rng) for snr_db in SNRS_DB
-    )
-    calibrated(model, speech).save(sys.argv[1])
+    model, folder = load_model(sys.argv[1]), Path(sys.argv[2])
+    calibrated(model, clean_and_noisy(dev_sets(folder), folder, model.front_end.rate)).save(sys.argv[1])

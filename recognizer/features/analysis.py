@@ -24,6 +24,7 @@ class Analysis:
     order: int = between(8, 1, 32)
     cepstra: int = between(12, 1, 40)
     lifter: bool = True
+    gain: bool = False  # adds the LPC model's log gain, c0
     bands: int = between(24, 4, 80)
     low_hz: float = between(100.0, 0, 2000)
     high_hz: float = between(3800.0, 1000, 24000)

@@ -47,9 +47,10 @@ class LpcCepstra(_SpectralVectors):
     """Rabiner's front end (VI-C)."""
 
     def _static(self, frames: np.ndarray, floor: float, peak: float, warp: float) -> np.ndarray:
-        count = self.analysis.cepstra
-        filters, _ = levinson_durbin(self._correlation(frames, floor))
-        return lpc_cepstra(filters, count) * (lifter(count) if self.analysis.lifter else 1.0)
+        analysis, count = self.analysis, self.analysis.cepstra
+        filters, residual = levinson_durbin(self._correlation(frames, floor))
+        cepstra = lpc_cepstra(filters, count) * (lifter(count) if analysis.lifter else 1.0)
+        return np.column_stack([0.5 * np.log(residual / peak), cepstra]) if analysis.gain else cepstra
 
 
 class NormalisedAutocorrelation(_SpectralVectors):
