@@ -1,6 +1,7 @@
 """Rabiner's tables and curves, measured on open corpora."""
 
 import functools
+import operator
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,7 @@ from common import (
     of_speaker,
     publish,
     score_each,
+    share,
     speakers,
     standard_split,
     table,
@@ -33,13 +35,18 @@ from recognizer.features.analysis import Analysis
 from recognizer.features.front_end import FrontEnd
 from recognizer.model.model import Model
 from recognizer.output.plots import save_figure
+from recognizer.recognition.options import LEVEL_BUILDING, STACK, TOKEN_PASSING
 
-TABLE_1 = [
-    ("DTW", "lpc-dtw", 1.1),
-    ("DTW/VQ", "lpc-dtw-vq", 3.5),
-    ("HMM/VQ", "lpc-vq", 3.7),
-    ("HMM/CD", "lpc-gmm", 1.8),
-    ("HMM/AR", "lpc-ar", 4.1),
+TABLE_1: list[tuple[str, str, dict[str, Any], str]] = [
+    ("DTW", "lpc-dtw", {}, "1.1%"),
+    ("DTW/VQ with the paper's 64 codewords", "lpc-dtw-vq", {"codewords": 64}, "3.5%"),
+    ("DTW/VQ with 128", "lpc-dtw-vq", {}, ""),
+    ("HMM/VQ", "lpc-vq", {}, "3.7%"),
+    ("HMM/CD", "lpc-gmm", {}, "1.8%"),
+    ("HMM/AR", "lpc-ar", {}, "4.1%"),
+    ("HMM/CD, second order", "lpc-second-order", {}, ""),
+    ("HMM/CD, conditional outputs", "lpc-conditional", {}, ""),
+    ("HMM/CD, minimum classification error", "lpc-mce", {}, ""),
 ]
 # What changes in training, and what in the search alone.
 PARTS: list[tuple[str, dict[str, Any], dict[str, Any]]] = [
@@ -72,10 +79,10 @@ def isolated() -> str:
     rows = [
         (
             f"{name} (`{recipe}`)",
-            *(with_interval(score_each(train_each(splits, recipe), splits, **ISOLATED)) for splits in tasks),
-            f"{published}%",
+            *(with_interval(score_each(train_each(splits, recipe, settings), splits, **ISOLATED)) for splits in tasks),
+            published,
         )
-        for name, recipe, published in TABLE_1
+        for name, recipe, settings, published in TABLE_1
     ]
     return table(
         (
@@ -139,6 +146,20 @@ def parts() -> str:
     return table(("System", "Word error", "Change in errors", "String error"), rows)
 
 
+def searches() -> str:
+    heard = {
+        decoder: [outcome.result.text for outcome in score_each(an4_models(), an4_folds(), decoder=decoder).outcomes]
+        for decoder in (LEVEL_BUILDING, TOKEN_PASSING, STACK)
+    }
+    return table(
+        ("`--decoder`", "The same string as level building"),
+        [
+            (f"`{decoder}`", share(sum(map(operator.eq, texts, heard[LEVEL_BUILDING])), len(texts)))
+            for decoder, texts in list(heard.items())[1:]
+        ],
+    )
+
+
 def curves() -> str:
     splits = standard_split("fsdd")
     frames = np.concatenate(
@@ -177,4 +198,7 @@ def curves() -> str:
 
 
 if __name__ == "__main__":
-    publish("published-tables.md", {"isolated": isolated, "connected": connected, "parts": parts, "curves": curves})
+    publish(
+        "published-tables.md",
+        {"isolated": isolated, "connected": connected, "parts": parts, "searches": searches, "curves": curves},
+    )
