@@ -75,7 +75,7 @@ def standard_split(name: str) -> Splits:
 
 
 def take_number(utterance: Utterance) -> int:
-    """Of an FSDD recording."""
+    """Reads it from the end of a file's name."""
     return int(utterance.path.stem.rpartition("_")[2])
 
 

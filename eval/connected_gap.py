@@ -61,7 +61,7 @@ def gap() -> str:
     varied = {"augmentation": asdict(load_recipe(TUNED).augmentation)}
     tuned = trained(every, TUNED)
     chosen = [with_inner_weights(model, training) for model, (training, _) in zip(tuned, every, strict=True)]
-    seen = [([], test) for _, test in every[1:] + every[:1]]  # strings that each model trained on
+    seen: Splits = [([], test) for _, test in [*every[1:], every[0]]]  # strings that each model trained on
     papers_features = {"front_end": asdict(load_recipe(PAPER).front_end)}
     rows = [
         _row(f"`{PAPER}`, on the fold's digit strings", trained(alone, PAPER), alone),

@@ -2,12 +2,13 @@
 
 import functools
 import tempfile
-import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import (
     ISOLATED,
+    RATE,
     Splits,
     load_set,
     of_speaker,
@@ -19,110 +20,81 @@ from common import (
     table,
     take_number,
     train_each,
-    with_interval,
+    word_errors,
 )
 
-from recognizer import Recognizer, adapt, evaluate, read_corpus, train
+from recognizer import Recognizer, adapt, read_corpus, train
 from recognizer.corpus.making.deriving import joined_strings, write_corpus
-from recognizer.corpus.making.synthesis import espeak_voice
 from recognizer.corpus.utterance import Utterance
-from recognizer.evaluation.folds import fold_splits, pooled
-from recognizer.language.digits import DIGIT_NAMES
+from recognizer.evaluation.folds import fold_splits
 
-VARIANTS = {"Default": {}, "`--set embedding=false`": {"embedding": False}}
-GERMAN = (
-    "an aus hoch runter links rechts stopp weiter zurück lauter leiser heller dunkler licht tür fenster küche bad "
-    "garten keller radio musik pause hilfe ja nein wärmer kälter öffnen schließen morgen abend "
-    "wecker uhr telefon lampe heizung wasser strom danke"
-)
+VARIANTS: dict[str, dict[str, Any]] = {
+    "Default": {},
+    "`--set embedding_size=large`": {"embedding_size": "large"},
+    "`--set embedding=false`": {"embedding": False},
+}
+UNCHECKED = {"held_out_check": False}
 
 
 @functools.cache
 def three_takes() -> Splits:
-    training, test = load_set("fsdd-train"), load_set("fsdd-test")
+    """Gives each speaker's first three takes, and their others."""
+    corpus = load_set("dev-arabic")
     return [
-        ([each for each in of_speaker(training, name) if take_number(each) <= 7], of_speaker(test, name))
-        for name in speakers(test)
+        ([each for each in own if take_number(each) <= 3], [each for each in own if take_number(each) > 3])
+        for own in (of_speaker(corpus, speaker) for speaker in speakers(corpus))
     ]
+
+
+def _errors(settings: dict[str, Any], strings: list[Utterance]) -> list[str]:
+    folds, commands = fold_splits(load_set("dev-arabic"), 3), standard_split("commands")
+    few, strangers = (train_each(splits, None, settings) for splits in (three_takes(), folds))
+    adapted = []
+    rests: list[tuple[list[Utterance], list[Utterance]]] = []
+    for model, (_, test) in zip(strangers, folds, strict=True):
+        for own in (of_speaker(test, speaker) for speaker in speakers(test)):
+            adapted.append(adapt(model, [each for each in own if take_number(each) == 1]))
+            rests.append(([], [each for each in own if take_number(each) > 1]))
+    reports = [
+        score_each(few, three_takes(), **ISOLATED),
+        score_each(few, [([], of_speaker(strings, test[0].speaker)) for _, test in three_takes()]),
+        score_each(strangers, folds, **ISOLATED),
+        score_each(adapted, rests, **ISOLATED),
+        score_each(train_each(commands, None, settings), commands, **ISOLATED),
+    ]
+    return list(map(word_errors, reports))
 
 
 def own_words() -> str:
-    # A fifth of FSDD's takes is plenty for five speakers, and keeps this run short.
-    left_out = [
-        ([each for each in training if take_number(each) < 15], test)
-        for training, test in fold_splits(load_set("fsdd-train", "fsdd-test"), 6)
-    ]
-    columns = []
+    later_takes = [each for _, test in three_takes() for each in test]
+    made = joined_strings(later_takes, 150, range(2, 6), RATE, np.random.default_rng(0))
     with tempfile.TemporaryDirectory() as folder:
-        strings = read_corpus(
-            write_corpus(
-                Path(folder),
-                joined_strings(load_set("fsdd-test"), 120, range(2, 6), 8000, np.random.default_rng(0)),
-                8000,
-            )
-        )
-        for settings in VARIANTS.values():
-            few, strangers = train_each(three_takes(), None, settings), train_each(left_out, None, settings)
-            takes = [[each for each in test if take_number(each) in (5, 6)] for _, test in left_out]
-            rest = [
-                (own, [each for each in test if each not in own])
-                for own, (_, test) in zip(takes, left_out, strict=True)
-            ]
-            commands = standard_split("commands")
-            reports = [
-                score_each(few, three_takes(), **ISOLATED),
-                score_each(few, [([], of_speaker(strings, test[0].speaker)) for _, test in three_takes()]),
-                score_each(train_each(commands, None, settings), commands, **ISOLATED),
-                score_each(strangers, rest, **ISOLATED),
-                score_each([adapt(model, own) for model, own in zip(strangers, takes, strict=True)], rest, **ISOLATED),
-            ]
-            columns.append(map(with_interval, reports))
+        strings = read_corpus(write_corpus(Path(folder), made, RATE))
+        columns = [_errors(settings | UNCHECKED, strings) for settings in VARIANTS.values()]
     tasks = [
-        "FSDD, each speaker's takes 5 to 7, tested on their `fsdd-test`",
+        "`dev-arabic`, each speaker's takes 1 to 3, tested on 4 and 5",
         "The same models on strings joined from those test takes, any length",
+        "`dev-arabic`, `--folds 3`: four speakers to two new ones",
+        "The same, adapted on one take of each word",
         "`commands-train` to `commands-test`",
-        "FSDD, each speaker left out (trained on the others' takes 0 to 14)",
-        "The same, adapted on two takes of each digit",
     ]
     return table(("Task", *VARIANTS), zip(tasks, *columns, strict=True))
 
 
-def _turned_away(engine: Recognizer, corpus: list[Utterance]) -> list[bool]:
-    return [not engine.recognize(utterance.path).words for utterance in corpus]
-
-
 def own_rejection() -> str:
-    rows = []
+    rows, known = [], sorted({each.text for each in load_set("dev-arabic")})[::2]
     for variant, settings in VARIANTS.items():
-        kept, others, noises = [], [], []
+        lost: list[bool] = []
+        others: list[bool] = []
+        noises: list[bool] = []
         for training, test in three_takes():
-            for words in (DIGIT_NAMES[:5], DIGIT_NAMES[5:]):
-                engine = Recognizer(train([each for each in training if each.text in words], settings=settings))
-                kept.append(evaluate(engine, [each for each in test if each.text in words]))
-                others += _turned_away(engine, [each for each in test if each.text not in words])
-                noises += _turned_away(engine, load_set("noise-test"))
-        own = pooled(kept)
-        rows.append(
-            (
-                variant,
-                share(own.utterances - own.wrong_utterances, own.utterances),
-                *(share(sum(flags), len(flags)) for flags in (others, noises)),
-            )
-        )
-    return table(("Model", "Own words heard rightly", "Other digits turned away", "`noise-test` turned away"), rows)
-
-
-def own_time() -> str:
-    rng = np.random.default_rng(0)
-    voices = [espeak_voice(["de"], rng) for _ in range(3)]
-    with tempfile.TemporaryDirectory() as folder:
-        made = ((np.pad(voice.say(word, 16000), 2400), (word,), "") for voice in voices for word in GERMAN.split())
-        corpus = read_corpus(write_corpus(Path(folder), made, 16000))
-        train(corpus[:4])  # compiles the kernels
-        started = time.perf_counter()
-        train(corpus)
-    return f"Training on 40 synthetic German words by 3 takes took {time.perf_counter() - started:.1f} s on one core."
+            engine = Recognizer(train([each for each in training if each.text in known], settings=settings | UNCHECKED))
+            for each in test:
+                (lost if each.text in known else others).append(not engine.recognize(each.path).words)
+            noises += [not engine.recognize(each.path).words for each in load_set("noise-test")]
+        rows.append((variant, *(share(sum(flags), len(flags)) for flags in (lost, others, noises))))
+    return table(("Model", "Its own words lost", "The other 20 turned away", "`noise-test` turned away"), rows)
 
 
 if __name__ == "__main__":
-    publish("results.md", {"own-words": own_words, "own-rejection": own_rejection, "own-time": own_time})
+    publish("results.md", {"own-words": own_words, "own-rejection": own_rejection})

@@ -1,5 +1,6 @@
 """Speed beside the peers, measured in turn in one run, on one core with BLAS held to one thread."""
 
+import functools
 import logging
 import os
 import statistics
@@ -12,11 +13,13 @@ from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
-from common import OH_IS_ZERO, load_set, publish, score_each, share, standard_split, table, word_errors
+from common import heard_digits, load_set, publish, score_each, share, standard_split, table, word_errors
 from hmmlearn.hmm import GMMHMM
 from peers import MODELS, RATE, PocketSphinx
 from processes import run_measured
+from rapidfuzz.distance import Levenshtein
 from threadpoolctl import threadpool_info, threadpool_limits
+from whisper_peer import Whisper
 
 from recognizer import Recognizer, train
 from recognizer.audio.resampling import Resampler
@@ -26,8 +29,9 @@ from recognizer.common.workers import open_workers
 from recognizer.corpus.loading import load_samples
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.neural import Neural
-from recognizer.evaluation.scoring import align_words, count_errors
+from recognizer.evaluation.report import reference_digits
 from recognizer.features.front_end import FrontEnd
+from recognizer.language.numbers import digit_string
 from recognizer.model.model import Model
 from recognizer.recognition.recognizer import pipeline_of
 from recognizer.search.token_passing import TokenPassing
@@ -63,37 +67,39 @@ def our_engines() -> dict[str, Recognizer]:
 
 
 def recognition() -> str:
-    corpus = load_set("an4-digits")
+    corpus = load_set("an4-digits")[::2]  # Whisper takes minutes over even half
     audio = [(load_samples(utterance, RATE) * 32768).astype(np.int16) for utterance in corpus]
-    contenders: dict[str, Callable[[], list[str]]] = {}
+    whisper, listeners = Whisper(), {}
     for model in MODELS:
-        peer = PocketSphinx(model, PEER_PENALTY)
-        contenders[f"PocketSphinx {model}"] = lambda peer=peer: [peer.recognize(samples.tobytes()) for samples in audio]  # type: ignore[misc]
-    for name, engine in our_engines().items():
-        contenders[name] = lambda engine=engine: [engine.recognize(samples, rate=RATE).text for samples in audio]  # type: ignore[misc]
-        contenders[name]()  # compiles the kernels
-    timed = medians(contenders)
-    fastest_peer = min(timed[f"PocketSphinx {model}"][0] for model in MODELS)
+        listeners[f"PocketSphinx {model}"] = functools.partial(_peer_digits, PocketSphinx(model, PEER_PENALTY))
+    listeners["Whisper tiny.en"] = functools.partial(_whisper_digits, whisper)
+    for name, engine in (our_engines() | {"`digits-large`": Recognizer("digits-large")}).items():
+        listeners[name] = functools.partial(_our_digits, engine)
+        listeners[name](audio[0])  # compiles the kernels
+    timed = medians({name: functools.partial(_each, hear, audio) for name, hear in listeners.items()})
     rows = []
     for name, (seconds, heard) in timed.items():
-        pairs = [align_words(utterance.text, text, OH_IS_ZERO) for utterance, text in zip(corpus, heard, strict=True)]
-        unheard = [
-            alignment for utterance, alignment in zip(corpus, pairs, strict=True) if "an4test" in str(utterance.path)
-        ]
-        speed = sum(map(len, audio)) / RATE / seconds
-        rows.append(
-            (
-                name,
-                f"{speed:.0f}",
-                f"{fastest_peer / seconds:.1f}",
-                word_errors(count_errors(pairs)),
-                word_errors(count_errors(unheard)),
-            )
-        )
-    return table(
-        ("Recognizer", "Times real time", "Against the faster peer", "Word error, all", "Word error, test speakers"),
-        rows,
-    )
+        said = [reference_digits(utterance) or "" for utterance in corpus]
+        ratios = [f"{timed[peer][0] / seconds:.3g}" for peer in ("PocketSphinx TIDIGITS", "Whisper tiny.en")]
+        errors = share(sum(map(Levenshtein.distance, said, heard)), sum(map(len, said)))
+        rows.append((name, f"{sum(map(len, audio)) / RATE / seconds:.0f}", *ratios, errors))
+    return table(("Recognizer", "Times real time", "Against TIDIGITS", "Against Whisper", "Digit error"), rows)
+
+
+def _each(hear: Callable[[np.ndarray], str], audio: list[np.ndarray]) -> list[str]:
+    return list(map(hear, audio))
+
+
+def _peer_digits(peer: PocketSphinx, samples: np.ndarray) -> str:
+    return digit_string(peer.recognize(samples.tobytes()).split()) or ""
+
+
+def _whisper_digits(whisper: Whisper, samples: np.ndarray) -> str:
+    return whisper.digits(samples / np.float32(32768))
+
+
+def _our_digits(engine: Recognizer, samples: np.ndarray) -> str:
+    return heard_digits(engine.recognize(samples, rate=RATE))
 
 
 def stages() -> str:
@@ -149,7 +155,8 @@ def _multiplications(model: Model) -> int:
     assert isinstance(emission, Neural)
     network, bands = emission.network, model.front_end.analysis.bands
     patches = sum(layer.weights.size * (bands >> depth) for depth, layer in enumerate(network.patches, 1))
-    return patches + sum(layer.weights.size for layer in (network.entry, *network.blocks, emission.output))
+    phones = emission.phones.output.weights.size + emission.phones.ratios.size if emission.phones else 0
+    return patches + phones + sum(layer.weights.size for layer in (network.entry, *network.blocks, emission.output))
 
 
 def _pass_seconds(engine: Recognizer, samples: np.ndarray) -> float:

@@ -33,6 +33,10 @@ class Resampler:
         return samples if self._stream is None else self._stream.resample_chunk(samples, last)
 
 
+def resampled(samples: np.ndarray, source_rate: int, target_rate: int) -> np.ndarray:
+    return samples if source_rate == target_rate else soxr.resample(samples, source_rate, target_rate, _QUALITY)
+
+
 def is_narrow_band(samples: np.ndarray, share: float = 1.0) -> bool:
     """Says whether the top third of a `share` of the band is empty, as after resampling from a lower rate."""
     if len(samples) < _PROBES * _PROBE_WIDTH:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recognizer.audio.resampling import resampled
 from recognizer.features.analysis import NETWORK_KINDS, Analysis, Extractor
 from recognizer.features.cepstra import LpcCepstra, MelCepstra, NormalisedAutocorrelation
 from recognizer.features.filter_bank import FilterBank, FilterBankStream
@@ -71,10 +72,13 @@ class FrontEnd:
         analysed = extractor_of(self.analysis).features(samples, tempo, warp)
         if self.embedding is None:
             return analysed
-        step = self.embedding.analysis.frame_step
+        rate, step = self.embedding.analysis.rate, self.embedding.analysis.frame_step
+        samples = resampled(samples, self.rate, rate)
         shortfall = max(int(step * tempo) + 2 - len(samples), 0)
         embedded = self.embedding.features(np.pad(samples, (0, shortfall)), tempo, warp)
-        nearest = ((np.arange(len(analysed)) + 0.5) * self.analysis.frame_step / step).astype(np.intp)
+        nearest = ((np.arange(len(analysed)) + 0.5) * (self.analysis.frame_step * rate / self.rate) / step).astype(
+            np.intp
+        )
         return np.concatenate([embedded[np.minimum(nearest, len(embedded) - 1)], analysed], axis=1)
 
 

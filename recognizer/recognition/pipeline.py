@@ -13,7 +13,7 @@ from recognizer.hmm.word_models import FILLER, SILENCE
 from recognizer.language.constraints import LOW_CONFIDENCE
 from recognizer.language.numbers import digit_string
 from recognizer.model.model import Model, as_model
-from recognizer.recognition.background import faint_frames
+from recognizer.recognition.background import aside_shares, faint_frames
 from recognizer.recognition.choosing import Candidate, Choice, Refusal, checked, fitting, weighed_against
 from recognizer.recognition.options import LEVEL_BUILDING, STACK, TOKEN_PASSING, FilePath, Options
 from recognizer.recognition.result import Alternative, Result, Word
@@ -163,15 +163,35 @@ class Pipeline:
         return choice
 
     def _heard(self, scores: np.ndarray, samples: np.ndarray, count: int) -> list[Hypothesis]:
-        """Finds the best strings with no constraint, after ruling words out wherever someone fainter spoke."""
-        heard, weights = self._free.best(scores, count, near_only=True), self.model.decoding
-        if weights.background_db and self.options.reject and heard and len(heard[0].words) > 1:
-            faint = faint_frames(heard[0], samples, self.model.front_end.analysis.frame_step, weights.background_db)
-            if len(frames := np.flatnonzero(faint[: len(scores)])):
-                scores[frames] = -weights.beam
-                scores[np.ix_(frames, self.model.hmms.columns_of(SILENCE))] = 0.0
+        """Finds the best strings with no constraint. What the first of them shows may call for a second look."""
+        heard = self._free.best(scores, count, near_only=True)
+        for revise in (self._rule_out_faint_words, self._charge_asides):
+            if self.options.reject and heard and len(heard[0].words) > 1 and revise(scores, samples, heard[0]):
                 heard = self._free.best(scores, count, near_only=True)
         return heard
+
+    def _rule_out_faint_words(self, scores: np.ndarray, samples: np.ndarray, best: Hypothesis) -> bool:
+        """Leaves only silence wherever someone fainter spoke, and says whether that changed the scores."""
+        weights = self.model.decoding
+        if not weights.background_db:
+            return False
+        faint = faint_frames(best, samples, self.model.front_end.analysis.frame_step, weights.background_db)
+        if len(frames := np.flatnonzero(faint[: len(scores)])):
+            scores[frames] = -weights.beam
+            scores[np.ix_(frames, self.model.hmms.columns_of(SILENCE))] = 0.0
+        return bool(len(frames))
+
+    def _charge_asides(self, scores: np.ndarray, _: np.ndarray, best: Hypothesis) -> bool:
+        """Makes short filler beside a number dearer, and says whether that changed the scores."""
+        penalty, filler = self.model.decoding.aside_penalty, self._filler_columns
+        if not (penalty and self.task.is_number and len(filler)):
+            return False
+        if self.is_constrained and any(self.task.constraint.readings(best.words)):  # so no digit is missing
+            return False
+        is_speech = scores[:, filler].max(axis=1) > scores[:, self.model.hmms.columns_of(SILENCE)].max(axis=1)
+        shares = aside_shares(best, is_speech, self.model.front_end.frame_seconds)
+        scores[:, filler] -= penalty * shares[:, None]
+        return bool(shares.any())
 
     def _within_constraint(self, scores: np.ndarray, count: int, heard: list[Hypothesis]) -> list[Hypothesis]:
         """Searches with the constraint, though no further behind what was heard than a result could be taken from."""

@@ -108,7 +108,10 @@ def _chosen_words(model: Model, options: Options, sources: Sources) -> tuple[str
         chosen = set()
         for word in sources.words:
             if not (forms := set(spoken_forms(word)) & model.hmms.by_word.keys() - set(PAUSES)):
-                raise UsageError(f"The model has no word '{word}'. Its nearest are: {nearest(word, model.words)}.")
+                raise UsageError(
+                    f"The model has no word '{word}'. Its nearest are: {nearest(word, model.words)}. "
+                    "For any English word, use --model english."
+                )
             chosen |= forms
         if not chosen:
             raise UsageError("No words were chosen. Name at least one, as in --words one,two.")

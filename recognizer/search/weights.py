@@ -22,6 +22,7 @@ class SearchWeights:
     filler_penalty: float = between(20.0, -1000, 1000)
     filler_frame_penalty: float = between(0.0, -1000, 1000)
     lead_in_bonus: float = between(0.0, 0, 1000)  # for filler before the first word, such as "my number is"
+    aside_penalty: float = between(0.0, 0, 1000)  # for each frame of a short filler beside a number
     interruption_penalty: float = between(0.0, 0, 1000)  # for filler in the middle of a grammar's sentence
     sentence_bonus: float = between(0.0, 0, 1000)  # for each of its words that is no digit, since many are slurred
     empty_bonus: float = between(0.0, -1000, 1000)  # for hearing no word at all

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from recognizer.common.errors import RecognizerError, UsageError, silenced_warnings, warn
 from recognizer.corpus.utterance import Utterance
+from recognizer.emissions.gaussian import GaussianMixtures
+from recognizer.emissions.protocol import TrainableEmission
 from recognizer.features.front_end import FrontEnd
 from recognizer.language.digits import spoken_forms
 from recognizer.model.model import Model
@@ -20,6 +22,7 @@ from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
 from recognizer.training.vocabulary import words_said
 
 _MANY_TAKES = 12
+_EMBEDDING_VARIANCE = 2.0
 _SCALED_WEIGHTS = "filler_penalty", "filler_frame_penalty", "empty_bonus"
 _FOR_STRANGERS = {"augmentation.speed": 0.18, "augmentation.colouring": 0.9}  # for one voice these only blur
 
@@ -41,10 +44,10 @@ def train_automatically(
     run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], own_keys: Collection[str]
 ) -> Model:
     """Trains by a sized recipe. `own_keys` are those that the user set, which are taken as they are."""
-    generic, takes = load_generic_speech(), _typical_takes(corpus, words)
+    size = recipe.embedding_size if recipe.embedding else "small"
+    generic, takes = load_generic_speech(size, recipe.front_end.rate), _typical_takes(corpus, words)
     if recipe.front_end != generic.front_end.analysis:
         warn("With a changed front end, the model can't reject other speech unless it is trained on some (--words).")
-    recipe = replace(recipe, embedding=recipe.embedding and recipe.front_end.rate == generic.front_end.rate)
     if not recipe.embedding:  # scores, and the gaps between them, grow with the number of features
         names = [name for name in _SCALED_WEIGHTS if f"decoding.{name}" not in own_keys]
         weights = replace(recipe.decoding, **{name: getattr(recipe.decoding, name) / 3 for name in names})
@@ -76,7 +79,8 @@ def sized_settings(takes: int, utterances: int, connected: bool) -> dict[str, An
         if utterances > 5000
         else int(np.clip(round(20 / takes), 2 if utterances < 2000 else 1, 10)),
         "augmentation.spliced": 0.0 if connected else float(np.clip(3 / takes, 0.1, 2)),
-        "mixtures": int(2 ** np.searchsorted([_MANY_TAKES, 60, 400], takes, side="right")),
+        "mixtures": int(2 ** np.searchsorted([40, 120, 400], takes, side="right")),
+        "variance_smoothing": 200.0 if takes < _MANY_TAKES else 20.0,
         "tied_covariance": takes < 2,
         "kmeans_passes": 4 if connected else 2,
         "baum_welch_passes": 2 if takes >= _MANY_TAKES else 0,
@@ -95,9 +99,22 @@ def _described(recipe: Recipe) -> str:
 
 
 def _fit(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], generic: GenericSpeech) -> Model:
-    front_end = FrontEnd(recipe.front_end, generic.front_end.embedding if recipe.embedding else None)
+    front_end = (
+        replace(generic.front_end, analysis=recipe.front_end) if recipe.embedding else FrontEnd(recipe.front_end)
+    )
     model = train_hmms(run, corpus, recipe, front_end, words, {}).model(recipe.decoding)
+    if front_end.embedding is not None:
+        size = len(front_end.embedding.projection.bias)
+        emission = cast(TrainableEmission, model.emission).with_gaussians(lambda own: _less_sure(own, size))
+        model = replace(model, emission=emission)
     return with_background(model, generic) if recipe.front_end == generic.front_end.analysis else model
+
+
+def _less_sure(gaussians: GaussianMixtures, count: int) -> GaussianMixtures:
+    """Widens the first `count` features. The network sees through augmentation, so its features vary too little."""
+    widths = np.where(np.arange(gaussians.means.shape[2]) < count, _EMBEDDING_VARIANCE, 1.0)
+    factors = np.sqrt(np.outer(widths, widths)) if gaussians.full else widths
+    return replace(gaussians, covariances=gaussians.covariances * factors)
 
 
 def _held_out_check(

@@ -34,7 +34,7 @@ def _needs(recipe: Recipe, automatic: bool, has_filler: bool) -> list[tuple[str,
     emission, analysis, varying = recipe.emission, recipe.front_end, recipe.augmentation
     neural, mel = emission == "neural", analysis.kind == "mfcc"
     return [
-        ("embedding held_out_check", automatic, "the default recipe"),
+        ("embedding embedding_size held_out_check", automatic, "the default recipe"),
         ("network.* front_end.stacked", neural, 'emission = "neural"'),
         ("network.phone_*", bool(recipe.lexicon), "a lexicon"),
         ("network.boost", recipe.network.sequence_weight > 0, "a network.sequence_weight above 0"),

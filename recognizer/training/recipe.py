@@ -101,7 +101,8 @@ class Recipe:
 
     wideband: bool = False
     single_word_normalisation: float = between(1.0, 0, 1)
-    embedding: bool = True  # these two are for the automatic recipe alone
+    embedding: bool = True  # these three are for the automatic recipe alone
+    embedding_size: str = one_of("small", "large")
     held_out_check: bool = True
 
     front_end: Analysis = field(default_factory=Analysis)

@@ -82,7 +82,7 @@ def train_model(
         from recognizer.training.automatic import sized_recipe, train_automatically
 
         recipe = sized_recipe(corpus, words, request.settings)
-    recipe = _fitted_front_end(recipe, corpus, progress)
+    recipe = _fitted_front_end(recipe, corpus, progress, automatic)
     warn_of_idle_keys(recipe, keys, automatic, has_filler=not words_said(corpus) <= set(words))
     fingerprint = (
         repr((__version__, request, recipe, lexicon, corpus, [_stamp(each.path) for each in corpus]))
@@ -113,10 +113,11 @@ def train_model(
     return replace(model, recipe=recorded_recipe(replace(recipe, decoding=model.decoding)), notes=notes | model.notes)
 
 
-def _fitted_front_end(recipe: Recipe, corpus: Sequence[Utterance], progress: Progress) -> Recipe:
+def _fitted_front_end(recipe: Recipe, corpus: Sequence[Utterance], progress: Progress, automatic: bool) -> Recipe:
     analysis = recipe.front_end
     if recipe.wideband and analysis.rate < _WIDE_RATE and _is_wideband(corpus):
-        analysis = replace(analysis, rate=_WIDE_RATE, high_hz=_WIDE_HIGH_HZ)
+        # With no recipe only the network hears the upper band, since it alone can do without it on a telephone.
+        analysis = replace(analysis, rate=_WIDE_RATE, high_hz=analysis.high_hz if automatic else _WIDE_HIGH_HZ)
         progress.note(f"The recordings allow it, so the model works at {_WIDE_RATE} Hz (see the recipe key wideband).")
     if all(len(utterance.words) <= 1 for utterance in corpus):  # one word's mean says much about the word itself
         analysis = replace(analysis, mean_normalisation=analysis.mean_normalisation * recipe.single_word_normalisation)

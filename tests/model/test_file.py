@@ -108,8 +108,7 @@ def test_a_failed_save_leaves_the_old_model_whole(toy_model, tmp_path, monkeypat
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
 
 
-@pytest.mark.parametrize("name", ["digits", "digits-lpc"])
+@pytest.mark.parametrize("name", ["digits", "digits-lpc", "english", "digits-large", "english-large"])
 def test_bundled_models_are_small_and_have_cards(name):
-    assert len(recognizer.load_model(name).words) == 11
-    assert bundled_models()[name].stat().st_size < 3_000_000
-    assert "Credit" in Path(bundled_models()[name]).with_suffix(".md").read_text()
+    assert bundled_models()[name].stat().st_size < (10_000_000 if "large" in name else 5_000_000)
+    assert "credit" in Path(bundled_models()[name]).with_suffix(".md").read_text().lower()

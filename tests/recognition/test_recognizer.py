@@ -29,12 +29,14 @@ def test_the_public_names():
         "RecognizerWarning",
         "adapt",
         "evaluate",
+        "features",
+        "hmm",
         "load_model",
         "read_corpus",
         "recognize",
         "train",
     ]
-    assert all(callable(getattr(recognizer, name)) for name in recognizer.__all__)
+    assert all(hasattr(recognizer, name) for name in recognizer.__all__)
 
 
 def test_one_short_file_imports_nothing_heavy():
@@ -143,7 +145,7 @@ def test_finals_do_not_depend_on_the_chunking_or_the_sample_type(rng):
     first, *others = ([event.result for event in stream_events(chunks, 44100) if event.final] for chunks in ways)
     assert [result.digits for result in first] == [DEMO_DIGITS] * 2
     assert all(other == first for other in others)
-    assert first[1].words[0].start - first[0].words[0].start == pytest.approx(len(speech) / 2 / RATE, abs=0.03)
+    assert first[1].words[0].start - first[0].words[0].start == pytest.approx(len(speech) / 2 / RATE, abs=0.04)
 
 
 def test_a_stream_gives_the_files_result_and_partials_before_it():

@@ -8,7 +8,7 @@ from websockets.exceptions import ConnectionClosedOK
 
 import recognizer
 from tests.server.running import finish, pcm, recognized, reply, send_audio
-from tests.support import DEMO_DIGITS
+from tests.support import DEMO_DIGITS, spoken
 
 WORDS = "four oh eight five two nine seven"
 
@@ -77,3 +77,9 @@ def test_an_encoding_and_a_mistyped_setting(server):
     with server.call({"encoding": "ulaw", "patern": "####"}) as socket:
         assert "patern" in send_audio(socket, ulaw.getvalue())[0]["warnings"][0]
         assert finish(socket)["digits"] == DEMO_DIGITS
+
+
+def test_typed_phrases(server):
+    config = {"phrase_list": ["turn the lights on", "turn the lights off", "open the garage", "[unk]"]}
+    assert recognized(server, config, pcm(samples=spoken("turn the lights off")))["text"] == "turn the lights off"
+    assert recognized(server, config, pcm(samples=spoken("what will the weather be")))["text"] == ""
