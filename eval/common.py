@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import soxr
 
 from recognizer import Recognizer, RecognizerWarning, evaluate, read_corpus, train
+from recognizer.audio.resampling import resampled
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.making.deriving import in_noise
 from recognizer.corpus.utterance import Utterance
@@ -26,7 +26,6 @@ from recognizer.recognition.result import Result
 RATE = 16000
 DOCS = Path(__file__).parent.parent / "docs"
 ISOLATED: dict[str, Any] = {"length": 1, "reject": False}
-OH_IS_ZERO = {"oh": "zero"}
 
 Splits = Sequence[tuple[list[Utterance], list[Utterance]]]  # what to train on, and what to test on
 
@@ -62,7 +61,7 @@ def clips(name: str, snr_db: float | None = None, is_narrow: bool = False) -> li
 
 
 def narrowed(samples: np.ndarray) -> np.ndarray:
-    return soxr.resample(soxr.resample(samples, RATE, 8000), 8000, RATE)
+    return resampled(resampled(samples, RATE, 8000), 8000, RATE)
 
 
 def heard_digits(result: Result) -> str:

@@ -110,5 +110,8 @@ def test_a_failed_save_leaves_the_old_model_whole(toy_model, tmp_path, monkeypat
 
 @pytest.mark.parametrize("name", ["digits", "digits-lpc", "english", "digits-large", "english-large"])
 def test_bundled_models_are_small_and_have_cards(name):
-    assert bundled_models()[name].stat().st_size < (10_000_000 if "large" in name else 5_000_000)
+    if "large" in name:
+        whisper_weights()
+    assert len(recognizer.load_model(name).words) == (11 if name == "digits-lpc" else 35)
+    assert bundled_models()[name].stat().st_size < {"digits-lpc": 3e6, "digits": 5e6, "english": 5e6}.get(name, 10e6)
     assert "credit" in Path(bundled_models()[name]).with_suffix(".md").read_text().lower()

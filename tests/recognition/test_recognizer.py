@@ -36,7 +36,9 @@ def test_the_public_names():
         "recognize",
         "train",
     ]
-    assert all(hasattr(recognizer, name) for name in recognizer.__all__)
+    assert all(callable(getattr(recognizer, name)) for name in {*recognizer.__all__} - {"features", "hmm"})
+    assert callable(recognizer.hmm.HMM)
+    assert recognizer.features.__all__
 
 
 def test_one_short_file_imports_nothing_heavy():
