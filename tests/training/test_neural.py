@@ -72,9 +72,9 @@ def test_the_sequence_gradient_matches_finite_differences(rng):
 
 def test_the_bundled_model_looks_under_250_ms_ahead():
     model = recognizer.load_model("digits")
-    samples = demo_samples()[0][::2].copy()
-    changed = np.concatenate([samples[:12000], 5 * samples[:12000]])
-    original, other = (model.emission.scores(model.front_end.features(each))[:100] for each in (samples, changed))
+    samples = demo_samples()[0]
+    changed = np.concatenate([samples[:24000], 5 * samples[:24000]])
+    original, other = (model.scores(each)[:45] for each in (samples, changed))
     first_affected = np.flatnonzero(np.abs(original - other).max(axis=1) > 1e-3)[0]
     assert 0.1 < 1.5 - first_affected * model.front_end.frame_seconds < 0.25
 
