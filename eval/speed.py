@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from whisper_peer import Whisper
 
 from recognizer import Recognizer, train
-from recognizer.audio.resampling import Resampler
+from recognizer.audio.resampling import resampled
 from recognizer.common.kernel import prefer_compiled
 from recognizer.common.progress import Progress
 from recognizer.common.workers import open_workers
@@ -131,7 +131,7 @@ def stages() -> str:
 def _stage_seconds(engine: Recognizer, audio: list[np.ndarray]) -> tuple[np.ndarray, int]:
     model, rounds, frames = engine.model, np.zeros((1 + ROUNDS, 4)), 0
     steps: list[Callable[[Any], Any]] = [
-        lambda samples: Resampler(RATE, model.front_end.rate)(samples, last=True),
+        lambda samples: resampled(samples, RATE, model.front_end.rate),
         model.front_end.features,
         model.emission.scores,
         lambda scores: pipeline_of(engine).result(scores, np.ones(len(scores) * 640, np.float32), 0.0),
@@ -163,7 +163,7 @@ def _pass_seconds(engine: Recognizer, samples: np.ndarray) -> float:
     """Per frame, of updating every state once with no pruning."""
     pipeline = pipeline_of(engine)
     search = TokenPassing(engine.model.hmms, engine.model.decoding, pipeline.task.free)
-    scores = np.tile(pipeline.model.scores(Resampler(RATE, engine.model.front_end.rate)(samples, last=True)), (10, 1))
+    scores = np.tile(pipeline.model.scores(resampled(samples, RATE, engine.model.front_end.rate)), (10, 1))
     return min(timeit.repeat(lambda: search.start(1e9).feed(scores), number=1, repeat=9)) / len(scores)
 
 

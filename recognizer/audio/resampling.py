@@ -34,7 +34,7 @@ class Resampler:
 
 
 def resampled(samples: np.ndarray, source_rate: int, target_rate: int) -> np.ndarray:
-    return samples if source_rate == target_rate else soxr.resample(samples, source_rate, target_rate, _QUALITY)
+    return Resampler(source_rate, target_rate)(samples, last=True)
 
 
 def is_narrow_band(samples: np.ndarray, share: float = 1.0) -> bool:

@@ -9,7 +9,7 @@ from recognizer.audio.files.finding import is_audio_file
 from recognizer.audio.files.options import AudioOptions
 from recognizer.audio.files.reading import open_audio
 from recognizer.audio.quality import audio_problems, peak_db
-from recognizer.audio.resampling import Resampler
+from recognizer.audio.resampling import resampled
 from recognizer.cli.support.bars import Bars
 from recognizer.cli.support.messages import printable
 from recognizer.cli.support.options import PATH, audio_options, format_option, layout_option, model_option
@@ -90,9 +90,9 @@ def _audio_summary(path: Path, options: AudioOptions, model: str | None, plot: P
         from recognizer.output.plots import plot_alignment
 
         rate = engine.model.front_end.rate
-        resampled = Resampler(audio.rate, rate)(samples, last=True)
+        samples = resampled(samples, audio.rate, rate)
         plot_alignment(
-            resampled, rate, align(engine.model, resampled, result.text, str(path), amid_filler=True), path.name, plot
+            samples, rate, align(engine.model, samples, result.text, str(path), amid_filler=True), path.name, plot
         )
     return {
         "seconds": round(len(samples) / audio.rate, 3),

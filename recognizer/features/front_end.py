@@ -76,9 +76,7 @@ class FrontEnd:
         samples = resampled(samples, self.rate, rate)
         shortfall = max(int(step * tempo) + 2 - len(samples), 0)
         embedded = self.embedding.features(np.pad(samples, (0, shortfall)), tempo, warp)
-        nearest = ((np.arange(len(analysed)) + 0.5) * (self.analysis.frame_step * rate / self.rate) / step).astype(
-            np.intp
-        )
+        nearest = ((np.arange(len(analysed)) + 0.5) * self.frame_seconds * rate / step).astype(np.intp)
         return np.concatenate([embedded[np.minimum(nearest, len(embedded) - 1)], analysed], axis=1)
 
 

@@ -9,11 +9,10 @@ from recognizer.audio.endpointing import speech_span
 from recognizer.common.code_pages import expecting
 from recognizer.common.errors import UsageError
 from recognizer.common.kernel import prefer_compiled
-from recognizer.hmm.word_models import FILLER, SILENCE
 from recognizer.language.constraints import LOW_CONFIDENCE
 from recognizer.language.numbers import digit_string
 from recognizer.model.model import Model, as_model
-from recognizer.recognition.background import aside_shares, faint_frames
+from recognizer.recognition.background import Background
 from recognizer.recognition.choosing import Candidate, Choice, Refusal, checked, fitting, weighed_against
 from recognizer.recognition.options import LEVEL_BUILDING, STACK, TOKEN_PASSING, FilePath, Options
 from recognizer.recognition.result import Alternative, Result, Word
@@ -50,15 +49,14 @@ class Pipeline:
             sources = Sources(options)
         self.model, self.options = model_for(given, options, sources), options
         self.task = make_task(self.model, options, sources)
-        hmms, constrained = self.model.hmms, self.task.constrained
+        constrained = self.task.constrained
         # A template is one word, whatever was said, so there is nothing to weigh a length against.
         self._is_forced = self.model.emission.is_templates or not options.reject
         if self.model.emission.is_templates and options.check:
             raise UsageError("A template model hears one word at a time, so it has no number to check. Train HMMs.")
         self._free = self._search(self.task.free)
         self._constrained = self._search(constrained) if constrained else None
-        filler = {*hmms.columns_of(FILLER)} - {*hmms.columns_of(SILENCE)} if FILLER in hmms.by_word else ()
-        self._filler_columns = np.array(sorted(filler), np.intp)
+        self._background = Background(self.model)
 
     def _search(self, space: SearchSpace) -> Search:
         method, weights = self.options.decoder or LEVEL_BUILDING, self.model.decoding
@@ -122,7 +120,7 @@ class Pipeline:
 
     def penalised(self, scores: np.ndarray) -> np.ndarray:
         """Charges the filler for each frame, in place."""
-        scores[:, self._filler_columns] -= self.model.decoding.filler_frame_penalty
+        scores[:, self._background.filler_columns] -= self.model.decoding.filler_frame_penalty
         return scores
 
     def result(self, scores: np.ndarray, samples: np.ndarray, offset: float) -> Result:
@@ -164,34 +162,17 @@ class Pipeline:
 
     def _heard(self, scores: np.ndarray, samples: np.ndarray, count: int) -> list[Hypothesis]:
         """Finds the best strings with no constraint. What the first of them shows may call for a second look."""
-        heard = self._free.best(scores, count, near_only=True)
-        for revise in (self._rule_out_faint_words, self._charge_asides):
-            if self.options.reject and heard and len(heard[0].words) > 1 and revise(scores, samples, heard[0]):
-                heard = self._free.best(scores, count, near_only=True)
+        heard, background = self._free.best(scores, count, near_only=True), self._background
+        if not self.options.reject:
+            return heard
+        if heard and background.rule_out_faint_words(scores, samples, heard[0]):
+            heard = self._free.best(scores, count, near_only=True)
+        if heard and self._may_lack_a_digit(heard[0]) and background.charge_asides(scores, heard[0]):
+            heard = self._free.best(scores, count, near_only=True)
         return heard
 
-    def _rule_out_faint_words(self, scores: np.ndarray, samples: np.ndarray, best: Hypothesis) -> bool:
-        """Leaves only silence wherever someone fainter spoke, and says whether that changed the scores."""
-        weights = self.model.decoding
-        if not weights.background_db:
-            return False
-        faint = faint_frames(best, samples, self.model.front_end.analysis.frame_step, weights.background_db)
-        if len(frames := np.flatnonzero(faint[: len(scores)])):
-            scores[frames] = -weights.beam
-            scores[np.ix_(frames, self.model.hmms.columns_of(SILENCE))] = 0.0
-        return bool(len(frames))
-
-    def _charge_asides(self, scores: np.ndarray, _: np.ndarray, best: Hypothesis) -> bool:
-        """Makes short filler beside a number dearer, and says whether that changed the scores."""
-        penalty, filler = self.model.decoding.aside_penalty, self._filler_columns
-        if not (penalty and self.task.is_number and len(filler)):
-            return False
-        if self.is_constrained and any(self.task.constraint.readings(best.words)):  # so no digit is missing
-            return False
-        is_speech = scores[:, filler].max(axis=1) > scores[:, self.model.hmms.columns_of(SILENCE)].max(axis=1)
-        shares = aside_shares(best, is_speech, self.model.front_end.frame_seconds)
-        scores[:, filler] -= penalty * shares[:, None]
-        return bool(shares.any())
+    def _may_lack_a_digit(self, best: Hypothesis) -> bool:
+        return self.task.is_number and not (self.is_constrained and any(self.task.constraint.readings(best.words)))
 
     def _within_constraint(self, scores: np.ndarray, count: int, heard: list[Hypothesis]) -> list[Hypothesis]:
         """Searches with the constraint, though no further behind what was heard than a result could be taken from."""
