@@ -147,17 +147,18 @@ def parts() -> str:
 
 
 def searches() -> str:
-    heard = {
-        decoder: [outcome.result.text for outcome in score_each(an4_models(), an4_folds(), decoder=decoder).outcomes]
-        for decoder in (LEVEL_BUILDING, TOKEN_PASSING, STACK)
-    }
-    return table(
-        ("`--decoder`", "The same string as level building"),
-        [
-            (f"`{decoder}`", share(sum(map(operator.eq, texts, heard[LEVEL_BUILDING])), len(texts)))
-            for decoder, texts in list(heard.items())[1:]
-        ],
-    )
+    plain = [
+        replace(model, decoding=replace(model.decoding, word_duration_weight=0.0, state_duration_weight=0.0))
+        for model in an4_models()
+    ]
+    rows = []
+    for name, models in (("Without durations", plain), ("With word durations and the postprocessor", an4_models())):
+        levels, *others = (
+            [outcome.result.text for outcome in score_each(models, an4_folds(), decoder=decoder).outcomes]
+            for decoder in (LEVEL_BUILDING, TOKEN_PASSING, STACK)
+        )
+        rows.append((name, *(share(sum(map(operator.eq, texts, levels)), len(texts)) for texts in others)))
+    return table(("The same string as level building", f"`{TOKEN_PASSING}`", f"`{STACK}`"), rows)
 
 
 def curves() -> str:
