@@ -14,9 +14,15 @@ from recognizer.emissions.protocol import Emission, Statistics, TrainableEmissio
 class WithBackground(Emission):
     spectral: TrainableEmission
     background: GaussianMixtures  # one column, with many components
+    # How far that column moves toward each frame's best state. Any word in the maker's own voice and room fits their
+    # states better than sound in general does, but only one of their words meets those states in order.
+    own_share: float = 0.0
 
     def scores(self, features: np.ndarray) -> np.ndarray:
-        return np.hstack([self.spectral.scores(features), self.background.scores(features)])
+        own, general = self.spectral.scores(features), self.background.scores(features)
+        if self.own_share:
+            general += self.own_share * (own.max(axis=1, keepdims=True) - general)
+        return np.hstack([own, general])
 
     @property
     def adaptation(self) -> str | None:

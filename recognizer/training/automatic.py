@@ -23,7 +23,11 @@ from recognizer.training.vocabulary import words_said
 
 _MANY_TAKES = 12
 _EMBEDDING_VARIANCE = 2.0
-_SCALED_WEIGHTS = "filler_penalty", "filler_frame_penalty", "empty_bonus"
+# Scores, and the gaps between them, differ with the features. The recipe's own weights are for the small embedding.
+_WEIGHTS_BY_EMBEDDING: dict[str | None, dict[str, Any]] = {
+    None: {"filler_penalty": 20.0, "filler_frame_penalty": 3.5, "empty_bonus": 37.0},
+    "large": {"filler_frame_penalty": 4.5},
+}
 _FOR_STRANGERS = {"augmentation.speed": 0.18, "augmentation.colouring": 0.9}  # for one voice these only blur
 
 
@@ -48,10 +52,9 @@ def train_automatically(
     generic, takes = load_generic_speech(size, recipe.front_end.rate), _typical_takes(corpus, words)
     if recipe.front_end != generic.front_end.analysis:
         warn("With a changed front end, the model can't reject other speech unless it is trained on some (--words).")
-    if not recipe.embedding:  # scores, and the gaps between them, grow with the number of features
-        names = [name for name in _SCALED_WEIGHTS if f"decoding.{name}" not in own_keys]
-        weights = replace(recipe.decoding, **{name: getattr(recipe.decoding, name) / 3 for name in names})
-        recipe = replace(recipe, decoding=weights)
+    fitted = _WEIGHTS_BY_EMBEDDING.get(size if recipe.embedding else None, {})
+    weights = {name: value for name, value in fitted.items() if f"decoding.{name}" not in own_keys}
+    recipe = replace(recipe, decoding=replace(recipe.decoding, **weights))
     run.progress.note(f"{len(words)} words, typically with {takes} take(s) each. Chose {_described(recipe)}.")
     model = _fit(run, corpus, recipe, words, generic)
     sizes = [len(model.hmms.units[model.hmms.models[model.hmms.by_word[word][0]].units[0]]) for word in model.words]

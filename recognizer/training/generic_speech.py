@@ -28,6 +28,7 @@ _RATES = (8000, 16000)
 _DIMENSIONS = 64
 _COMPONENTS = 192
 _SHORTEST_BACKGROUND_FRAMES = 3
+_OWN_SHARE = 0.5
 # For each size of embedding: the model whose network it is, and how many blocks it keeps. The later ones know
 # English better, and other languages worse.
 SOURCES = {"small": ("digits", 6), "large": ("digits-large", 0)}
@@ -63,14 +64,12 @@ def with_background(model: Model, generic: GenericSpeech) -> Model:
     assert generic.front_end.embedding is not None
     kept = slice(0 if model.front_end.embedding else len(generic.front_end.embedding.projection.bias), None)
     weights, means, variances = (generic.background.weights, generic.background.means, generic.background.covariances)
-    hmms = model.hmms
+    background, hmms = GaussianMixtures(weights, means[..., kept], variances[..., kept]), model.hmms
     unit = left_right(FILLER, np.full(_SHORTEST_BACKGROUND_FRAMES, hmms.column_count))
     return replace(
         model,
         hmms=replace(hmms, units=(*hmms.units, unit), models=(*hmms.models, WordModel(FILLER, (len(hmms.units),)))),
-        emission=WithBackground(
-            cast(TrainableEmission, model.emission), GaussianMixtures(weights, means[..., kept], variances[..., kept])
-        ),
+        emission=WithBackground(cast(TrainableEmission, model.emission), background, _OWN_SHARE),
     )
 
 

@@ -7,6 +7,7 @@ import scipy.stats
 from scipy.special import logsumexp
 
 from recognizer.emissions.autoregressive import Autoregressive
+from recognizer.emissions.background import WithBackground
 from recognizer.emissions.codebook import distortion, train_codebook
 from recognizer.emissions.discrete import Discrete
 from recognizer.emissions.energy import BINS, WithEnergy
@@ -151,3 +152,12 @@ def test_the_energy_density_is_recovered_and_added_with_its_weight(rng):
     np.testing.assert_allclose(
         truth.scores(frame) - spectral.scores(frame[:, :2]), [0.375 * np.log(truth.probabilities[:, 2])], atol=1e-4
     )
+
+
+def test_the_background_moves_toward_the_best_state_by_its_share():
+    def normals(*means):
+        count = len(means)
+        return GaussianMixtures(np.ones((count, 1)), np.reshape(means, (count, 1, 1)), np.ones((count, 1, 1)))
+
+    scores = WithBackground(normals(1.0, 9.0), normals(4.0), 0.25).scores(np.zeros((1, 1), np.float32))
+    np.testing.assert_allclose(scores + np.log(2 * np.pi) / 2, [[-0.5, -40.5, 0.25 * -0.5 + 0.75 * -8]], rtol=1e-5)

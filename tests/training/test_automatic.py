@@ -12,7 +12,7 @@ import recognizer
 from recognizer import Recognizer
 from recognizer.training.held_out import hold_out
 from tests import toy_speech
-from tests.support import COMMAND, DEMO, ROOT, demo_samples
+from tests.support import COMMAND, DEMO, ROOT, demo_samples, whisper_weights
 
 
 @pytest.mark.parametrize("takes", [1, 3, 12])
@@ -57,6 +57,23 @@ def test_three_real_takes_by_each_speaker(corpora):
     training, test = (recognizer.read_corpus(corpora / f"sets/fsdd-{part}.jsonl") for part in ("train", "test"))
     model = recognizer.train([each for each in training if each.path.stem[2:] in ("theo_5", "theo_6", "theo_7")])
     assert recognizer.evaluate(Recognizer(model), [each for each in test if each.speaker == "theo"]).errors <= 3
+
+
+def test_real_words_that_were_left_out_are_turned_away(corpora):
+    corpus = recognizer.read_corpus(corpora / "sets/dev-arabic.jsonl")
+    own, known = [each for each in corpus if each.speaker == corpus[0].speaker], sorted({e.text for e in corpus})[::2]
+    engine = Recognizer(recognizer.train([each for each in own if each.text in known and each.path.stem[-1] in "123"]))
+    heard = [(each.text, engine.recognize(each.path).text) for each in own if each.path.stem[-1] in "45"]
+    assert sum(text != said for said, text in heard if said in known) <= 2
+    assert sum(bool(text) for said, text in heard if said not in known) <= 4
+
+
+def test_the_large_features_can_be_asked_for(toy, tmp_path):
+    whisper_weights()
+    recognizer.train(toy_speech.takes_of(toy, 2), settings={"embedding_size": "large"}).save(tmp_path / "m.model")
+    engine = Recognizer(tmp_path / "m.model", reject=False)
+    assert engine.model.front_end.embedding.analysis.kind == "whisper"
+    assert engine.recognize(toy.words / "blue" / "s3_11.wav").text == "blue"
 
 
 def test_the_users_own_penalties_are_kept_without_the_embedding(toy):
