@@ -1,5 +1,6 @@
 """Deciding where utterances end by what the recognizer hears, and not by energy alone."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ from recognizer.recognition.tracking import Tracker
 
 DEFAULT_PATIENCE = 4.0
 _BLOCK_FRAMES = 8  # of 20 ms: the words are brought up to date this often, however the audio arrives
+_AHEAD_SECONDS = 2.0  # of the audio that has come, scored at once
 _WORDLESS_SECONDS = 10.0  # of sound with no words in it, after which it starts afresh
 _OVERLAP_FRAMES = 25  # covers the frames that the search hadn't reached when it ended the utterance
 _AS_LOUD_DB = 6.0  # below the words' usual peak. Such sound may be the caller, or may hide them, so it is no pause
+_VOWEL_FRAMES = 3
 _FAINT_DB = 24.0  # below their highest peak; a word that faint is someone else's
 
 
@@ -27,14 +30,13 @@ class Timing(NamedTuple):
 class Endpointer(Segmenter):
     """Energy opens an utterance. It ends `pause` seconds after its last word, even if some noise goes on."""
 
-    def __init__(self, pipeline: Pipeline, timing: Timing, ahead_seconds: float = 0.0) -> None:
-        """A recording that is all there may be scored `ahead_seconds` at a time."""
+    def __init__(self, pipeline: Pipeline, timing: Timing) -> None:
         self._pipeline, self._rate = pipeline, pipeline.model.front_end.rate
         super().__init__(self._rate, timing.pause)
         if not isinstance(timing.patience, int | float) or not 0 <= timing.patience <= 20:
             raise UsageError(f"The patience must be from 0 to 20 seconds, not {timing.patience!r}.")
         self._patient_frames = round(max(timing) / FRAME_SECONDS)
-        self._ahead = round(ahead_seconds * self._rate)
+        self._ahead = round(_AHEAD_SECONDS * self._rate)
         self._tracker: Tracker | None = None
         self._ended: Tracker | None = None
         self._wants_more = False
@@ -72,9 +74,18 @@ class Endpointer(Segmenter):
         self._ended = self._tracker
         return super()._excerpt(frames)
 
+    def _closing_frame(self) -> int:
+        """Leaves out what the search hasn't reached. A word may begin there, and would be heard in both utterances."""
+        if self._tracker is None or self._is_quiet:
+            return super()._closing_frame()
+        return self._tracker.searched // self._step
+
     def _kept_frames(self) -> int:
-        is_quiet = self._tracker is None or self._since_sound >= self._pause_frames
-        return super()._kept_frames() if is_quiet else _OVERLAP_FRAMES
+        return super()._kept_frames() if self._tracker is None or self._is_quiet else _OVERLAP_FRAMES
+
+    @property
+    def _is_quiet(self) -> bool:
+        return self._since_sound >= self._pause_frames
 
     def _is_over(self) -> bool:
         if (tracker := self._tracker) is None:
@@ -97,4 +108,16 @@ class Endpointer(Segmenter):
         own = [(end, peak) for (_, end), peak in zip(spans, peaks, strict=True) if peak >= max(peaks) - _FAINT_DB]
         after = self._levels[own[-1][0] : tracker.searched // self._step]
         as_loud = sorted(peak for _, peak in own)[len(own) // 2] - _AS_LOUD_DB
-        return len(after) >= self._patient_frames or sum(level < as_loud for level in after) >= wait
+        return len(after) >= self._patient_frames or _quiet_frames([level >= as_loud for level in after]) >= wait
+
+
+def _quiet_frames(are_loud: list[bool]) -> int:
+    """Counts the quiet frames since the last loud sound that lasted as long as a vowel."""
+    count = 0
+    for is_loud, run in itertools.groupby(are_loud):
+        length = len(list(run))
+        if not is_loud:
+            count += length
+        elif length >= _VOWEL_FRAMES:
+            count = 0
+    return count

@@ -19,7 +19,6 @@ from recognizer.recognition.result import Alternative, Piece, Result
 
 # A length, pattern or grammar describes a whole recording, so then cutting it at pauses is the last resort.
 LONGEST_CONSTRAINED = 120.0
-_AHEAD_SECONDS = 2.0
 
 
 class RecognizedRecording(NamedTuple):
@@ -46,7 +45,7 @@ def recognize_recording(pipeline: Pipeline, audio: Audio, seconds: float | None 
     if count <= whole:
         return RecognizedRecording(pipeline.recognize(samples), count / rate)
     prefer_compiled()
-    endpointer, count = Endpointer(pipeline, Timing(), _AHEAD_SECONDS), 0
+    endpointer, count = Endpointer(pipeline, Timing()), 0
     pieces: list[Piece] = []
     for block in itertools.chain([samples], blocks):
         pieces += endpointer.pieces(block)

@@ -35,8 +35,6 @@ class Stream:
         self._chunks: ChunkReader | None = ChunkReader(audio, pipeline.model.front_end.rate)
         self._endpointer, self._partials = Endpointer(pipeline, timing), partials
         self._shown: tuple[str, ...] = ()
-        if pipeline.live_search:
-            pipeline.live_search.warm_up()
 
     @property
     def is_hearing_words(self) -> bool:

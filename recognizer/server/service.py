@@ -15,6 +15,7 @@ R = TypeVar("R")
 
 _THREADS = 64
 _TURN_SECONDS = 0.03
+_LAG_PER_QUEUED, _LONGEST_LAG = 0.22, 1.3  # seconds
 
 
 class Done(NamedTuple, Generic[R]):
@@ -25,7 +26,7 @@ class Done(NamedTuple, Generic[R]):
 class Service:
     def __init__(self, settings: Settings, engines: Engines) -> None:
         self.settings, self.engines, self.limits = settings, engines, settings.limits
-        self.connections = self.open_requests = 0
+        self.connections = self.open_requests = self._queued = 0
         self.is_stopping = False
         self._waits: set[asyncio.Timeout] = set()
         self._threads, self._turn = ThreadPoolExecutor(_THREADS), asyncio.Lock()
@@ -36,10 +37,19 @@ class Service:
         Work takes turns, since threads that fight over the interpreter waste it. What outlasts its turn goes on beside
         the rest, and so holds up nobody.
         """
-        async with self._turn:
-            future = asyncio.get_running_loop().run_in_executor(self._threads, self._limited, work)
-            await asyncio.wait([future], timeout=_TURN_SECONDS)
+        self._queued += 1
+        try:
+            async with self._turn:
+                future = asyncio.get_running_loop().run_in_executor(self._threads, self._limited, work)
+                await asyncio.wait([future], timeout=_TURN_SECONDS)
+        finally:
+            self._queued -= 1
         return await future
+
+    @property
+    def allowed_lag(self) -> float:
+        """The seconds by which a call's decoding may fall behind its audio. It is zero unless work is queueing."""
+        return 0.0 if self.is_stopping else min(_LAG_PER_QUEUED * max(self._queued - 1, 0), _LONGEST_LAG)
 
     def _limited(self, work: Callable[[], R]) -> Done[R]:
         with time_limit(self.limits.search_seconds), collected_warnings() as warnings:

@@ -34,11 +34,12 @@ class Call:
         self._stream: Stream | None = None
         self._partial: Reply = {}
         self._finished: list[Result] = []  # and not yet sent
+        self._held = b""  # audio that the stream hasn't had yet
         self._start = self._seconds = 0.0  # of the open stream, and of all the audio so far
 
     @property
     def is_hearing_words(self) -> bool:
-        return self._stream is not None and self._stream.is_hearing_words
+        return self._stream is not None and (self._stream.is_hearing_words or bool(self._held))
 
     @property
     def is_between_utterances(self) -> bool:
@@ -54,14 +55,31 @@ class Call:
         self._open()
 
     def feed(self, data: bytes) -> Reply:
-        audio = self._request.audio
-        self._take((self._stream or self._open()).feed(data))
-        self._seconds += len(data) / sample_bytes(audio.encoding) / (audio.rate or _DEFAULT_RATE)
+        self._feed(self._stream or self._open(), data)
         return self._final() if self._finished else {"partial": ""} | self._partial
+
+    def hold(self, data: bytes, most_seconds: float) -> Reply | None:
+        """Keeps audio for later and repeats the last partial result, unless enough is waiting already.
+
+        Several messages cost far less together than one by one, and give the same words. It does no decoding.
+        """
+        if self._stream is None or self._seconds_of(self._held + data) >= most_seconds:
+            return None
+        self._held += data
+        return {"partial": ""} | self._partial
 
     def finish(self) -> Reply:
         self._close()
         return self._final()
+
+    def _feed(self, stream: Stream, data: bytes) -> None:
+        data, self._held = self._held + data, b""
+        self._take(stream.feed(data))
+        self._seconds += self._seconds_of(data)
+
+    def _seconds_of(self, data: bytes) -> float:
+        audio = self._request.audio
+        return len(data) / sample_bytes(audio.encoding) / (audio.rate or _DEFAULT_RATE)
 
     def _open(self) -> Stream:
         request = self._request
@@ -76,6 +94,7 @@ class Call:
 
     def _close(self) -> None:
         if self._stream is not None:
+            self._feed(self._stream, b"")
             self._take(self._stream.finish())
         self._stream, self._partial = None, {}
 
@@ -129,7 +148,7 @@ class _Conversation:
                     return WSCloseCode.GOING_AWAY, "The server is stopping."
                 raise RecognizerError(service.idle_message) from None
             if message.type is WSMsgType.BINARY:
-                await self._answer(functools.partial(call.feed, message.data))
+                await self._listen(message.data)
             elif message.type is not WSMsgType.TEXT or await self._obey(message.data):
                 return WSCloseCode.OK, ""
             if service.is_stopping:
@@ -137,6 +156,12 @@ class _Conversation:
                 if time.monotonic() > last_moment or (call.is_between_utterances and message.type is WSMsgType.BINARY):
                     # Half a number is a wrong number, so one that is still being said gets no result.
                     return WSCloseCode.GOING_AWAY, "The server is stopping."
+
+    async def _listen(self, data: bytes) -> None:
+        if reply := self._call.hold(data, self._service.allowed_lag):
+            await self.send(reply)
+        else:
+            await self._answer(functools.partial(self._call.feed, data))
 
     async def _obey(self, text: str) -> bool:
         """Carries out a command, and says whether it was the last."""

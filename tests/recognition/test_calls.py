@@ -76,10 +76,24 @@ def test_a_loud_chime_does_not_split_a_number():
     assert [result.digits for _, result in finals(in_halves(chime(0.9)))] == [DEMO_DIGITS]
 
 
-def test_a_ticking_clock_does_not_hold_the_result_back(rng):
-    samples = np.pad(SAMPLES, (RATE, 6 * RATE))
+def with_clock(samples, rng):
     since_tick = np.arange(len(samples)) % (RATE // 4) / RATE
-    samples += rng.normal(0, PEAK / 10, len(samples)) * np.exp(-60 * since_tick)
-    ((seconds, result),) = finals(samples)
+    return samples + rng.normal(0, PEAK / 10, len(samples)) * np.exp(-60 * since_tick)
+
+
+def test_a_word_that_begins_as_an_utterance_ends_is_heard_once(rng):
+    for pause in np.arange(0.9, 1.4, 0.04):
+        heard = finals(with_clock(in_halves(np.zeros(round(pause * RATE))), rng))
+        assert "".join(result.digits for _, result in heard) == DEMO_DIGITS, pause
+
+
+def test_unclear_words_are_no_pause():
+    words, rate = spoken("bread, table, house, garden")
+    words = resampled(words, rate, RATE) * PEAK / np.abs(words).max()
+    assert len(finals(in_halves(words))) == 1
+
+
+def test_a_ticking_clock_does_not_hold_the_result_back(rng):
+    ((seconds, result),) = finals(with_clock(np.pad(SAMPLES, (RATE, 6 * RATE)), rng))
     assert result.digits == DEMO_DIGITS
     assert seconds - result.words[-1].end < 1.5

@@ -7,6 +7,10 @@ import soundfile
 from websockets.exceptions import ConnectionClosedOK
 
 import recognizer
+from recognizer.server.engines import Engines
+from recognizer.server.service import Service
+from recognizer.server.settings import Settings
+from recognizer.server.vosk import Call
 from tests.server.running import finish, pcm, recognized, reply, send_audio
 from tests.support import DEMO_DIGITS, spoken
 
@@ -43,6 +47,18 @@ def test_reset_keeps_the_call_and_its_clock_and_eof_closes_it(server):
         assert second["result"][0]["start"] - first["result"][0]["start"] == pytest.approx(len(pcm()) / 16000, abs=0.01)
         with pytest.raises(ConnectionClosedOK):
             reply(socket)
+
+
+def test_audio_that_a_busy_server_holds_back_gives_the_same_result():
+    call, audio = Call(Service(settings := Settings(), Engines(settings))), pcm()
+    messages = [audio[start : start + 3200] for start in range(0, len(audio), 3200)]
+    for message in messages:
+        call.feed(message)
+    prompt, fed = call.finish(), [call.feed(message) for message in messages if not call.hold(message, 0.7)]
+    held = call.finish()
+    assert len(fed) == -(-len(messages) // 4)
+    assert held["text"] == prompt["text"] == WORDS
+    assert held["result"][-1]["end"] - len(audio) / 16000 == pytest.approx(prompt["result"][-1]["end"])
 
 
 def test_one_message_with_two_utterances_gets_one_reply_with_both(server):

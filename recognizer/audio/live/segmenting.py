@@ -71,6 +71,10 @@ class Segmenter:
     def _is_over(self) -> bool:
         return self._since_loud >= self._pause_frames
 
+    def _closing_frame(self) -> int:
+        """Says where an utterance that is over ends."""
+        return len(self._levels)
+
     def _kept_frames(self) -> int:
         """Says how much of a closing pause also leads the next utterance."""
         return min(self._pause_frames // 2, _LEAD_FRAMES // 4)
@@ -90,7 +94,7 @@ class Segmenter:
         self._since_sound = 0 if held > floor + _SUSTAIN_DB else self._since_sound + 1
         self._since_loud = 0 if self._since_sound == 0 and held > self._peak - _RANGE_DB else self._since_loud + 1
         if self._is_over():
-            excerpt, self._is_open = self._excerpt(len(self._levels)), False
+            excerpt, self._is_open = self._excerpt(self._closing_frame()), False
             self._drop(max(len(self._levels) - self._kept_frames(), 0))
             self._levels = [_NOTHING_DB] * len(self._levels)
             return excerpt
