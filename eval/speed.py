@@ -1,5 +1,6 @@
 """Speed beside the peers, measured in turn in one run, on one core with BLAS held to one thread."""
 
+import compileall
 import functools
 import logging
 import os
@@ -172,6 +173,7 @@ def process() -> str:
     commands = {f"Python with PocketSphinx {model}": [ROOT / "eval" / "peers.py", model, demo] for model in MODELS}
     for model in ("digits", "digits-lpc"):
         commands[f"`recognizer recognize --model {model}`"] = ["-m", "recognizer", "recognize", demo, "--model", model]
+    compileall.compile_dir(ROOT / "recognizer", quiet=1)  # as pip does
     with tempfile.TemporaryDirectory() as empty_cache:  # as on the first run after installing
         rounds = [
             [run_measured(sys.executable, *command, NUMBA_CACHE_DIR=empty_cache)[1:] for command in commands.values()]

@@ -65,7 +65,10 @@ def main(command: click.Command = group) -> NoReturn:
     """
     # Starting BLAS's threads costs more than they save on matrices this small. It must precede numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(20_000)  # imports otherwise set off many collections that find nothing
+    gc.set_threshold(100_000)  # imports otherwise set off many collections that find nothing
+    if command is group and sys.argv[1:2] == ["recognize"]:  # the command whose start-up counts most
+        import_module("recognizer.cli.recognize")
+        gc.freeze()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     status = run(None, command)

@@ -19,7 +19,7 @@ R = TypeVar("R")
 PLAIN_STEPS = 400_000
 
 _lock = threading.Lock()
-_unregistered_helpers: list[Callable] = []
+_unregistered_helpers: list[tuple[Callable, Callable]] = []  # what kernels call, and what is compiled for it
 _plain_steps_left: float = PLAIN_STEPS
 
 
@@ -40,8 +40,17 @@ def is_compiling() -> bool:
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
     """Marks a function that kernels call."""
-    _unregistered_helpers.append(function)
-    return function
+    return helper_as(function)(function)
+
+
+def helper_as(loops: Callable[P, R]) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Marks a numpy function that kernels call. Once they are compiled they call its twin, `loops`."""
+
+    def decorate(plain: Callable[P, R]) -> Callable[P, R]:
+        _unregistered_helpers.append((plain, loops))
+        return plain
+
+    return decorate
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -81,14 +90,20 @@ def _quick_to_index(argument: Any) -> Any:
 @functools.cache
 def _compiled(function: Callable, may_reorder: bool = False) -> Any:
     import numba
-    from numba.extending import register_jitable
+    from numba.extending import overload
 
     with _lock:
         while _unregistered_helpers:
             # Helpers allocate nothing, so they need no reference counting, which would dominate their time.
-            register_jitable(_nrt=False, forceinline=True)(_unregistered_helpers.pop())
+            called, loops = _unregistered_helpers.pop()
+            overload(called, {"_nrt": False, "forceinline": True}, strict=False)(_choosing(loops))
         options: dict[str, Any] = {"nogil": True, "fastmath": may_reorder, "error_model": "numpy"}
         try:
             return numba.njit(cache=True, **options)(function)
         except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
             return numba.njit(**options)(function)
+
+
+def _choosing(loops: Callable) -> Callable:
+    """Makes what numba asks for: a function from the types of the arguments to the code for them."""
+    return lambda *_: loops

@@ -128,7 +128,7 @@ def _read(path: Path) -> tuple[bytes, Any]:
 def _checksum(content: Any, tensors: Mapping[str, np.ndarray]) -> int:
     checksum = zlib.crc32(json.dumps(content).encode())
     for name in sorted(tensors):
-        checksum = zlib.crc32(tensors[name].tobytes(), checksum)
+        checksum = zlib.crc32(np.ascontiguousarray(tensors[name]).data, checksum)
     return checksum
 
 

@@ -46,7 +46,8 @@ class LevelBuilding(LatticeSearch):
         """Builds levels until one is empty. A path is dropped once it is `beam` behind the best of any length."""
         stride, lengths = len(scores) + 1, self.space.lengths
         longest = len(scores) if lengths is None else max(lengths)
-        expect_work(steps := len(scores) * len(self.bank.column))
+        steps, is_folded = len(scores) * len(self.bank.column), lengths is None and self.weights.folds_levels
+        expect_work(len(scores) * self._of_any_length.frame_steps if is_folded else steps)
         if beam > _WIDE * self.weights.beam and steps * min(lengths or (1,)) > _MOST_STEPS:
             raise RecognizerError(
                 "The length is far from what was said, and forcing it on so many words and frames would take minutes. "
@@ -66,7 +67,7 @@ class LevelBuilding(LatticeSearch):
             lattice = started_lattice(2 * stride, candidates + _FOLDED_CANDIDATES)
             build(self._before_words, lattice)
             build_looping_level(scores, self._of_any_length, self.word_scores, lattice, ceiling, beam)
-            if lengths is None and self.weights.folds_levels:  # it has found the best string already
+            if is_folded:  # it has found the best string already
                 return Pass(lattice, [*endings, (stride + len(scores), 0.0)], ceiling.item(-1))
         lattice = started_lattice(stride * (1 + min(longest, _USUAL_LEVELS)), candidates)
         build(self._before_words, lattice)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.common.kernel import helper, kernel
+from recognizer.common.kernel import helper_as, kernel
 from recognizer.hmm.viterbi import Tokens, no_tokens
 from recognizer.hmm.word_models import Bank
 from recognizer.search.lattice import Lattice, offer
@@ -27,6 +27,11 @@ class Loop(NamedTuple):
     first_exit: np.ndarray  # [M + 1] into the states from which each model may be left
     exit_state: np.ndarray
     exit_score: np.ndarray
+
+    @property
+    def frame_steps(self) -> int:
+        """What a frame costs uncompiled, in the steps of common/kernel.py."""
+        return 20 + len(self.exit_state) + len(self.column) // 100
 
 
 def lay_out(bank: Bank, models: np.ndarray, pauses: int) -> Loop:
@@ -103,16 +108,22 @@ def _pass_frames(
         before, after = after, before
 
 
-@helper
-def _enter(entry: np.ndarray, after: Tokens, first: int, end: int, entering: float, origin: int) -> None:
+# Each step over a row of states has two forms with the same results: a loop to compile, and numpy for a short job.
+
+
+def _enter_each(entry: np.ndarray, after: Tokens, first: int, end: int, entering: float, origin: int) -> None:
     ways, scores, origins = entry[first:end], after.score[first:end], after.origin[first:end]
     for state in range(end - first):
         scores[state], origins[state] = entering + ways[state], origin
 
 
-@helper
-def _follow_arcs(loop: Loop, row: int, before: Tokens, after: Tokens) -> None:
-    """Takes the maximum of equation (33a) over one diagonal."""
+@helper_as(_enter_each)
+def _enter(entry: np.ndarray, after: Tokens, first: int, end: int, entering: float, origin: int) -> None:
+    np.asarray(after.score)[first:end] = np.add(entry[first:end], entering)
+    np.asarray(after.origin)[first:end] = origin
+
+
+def _follow_each_arc(loop: Loop, row: int, before: Tokens, after: Tokens) -> None:
     first, end, source = loop.diagonals[row, 0], loop.diagonals[row, 1], loop.diagonals[row, 2]
     arcs, scores, origins = loop.arc_scores[loop.diagonals[row, 3] :], after.score[first:end], after.origin[first:end]
     old_scores, old_origins = before.score[source:], before.origin[source:]
@@ -122,11 +133,27 @@ def _follow_arcs(loop: Loop, row: int, before: Tokens, after: Tokens) -> None:
         scores[state] = max(scores[state], other)
 
 
-@helper
-def _emit(column: np.ndarray, emitted: np.ndarray, after: Tokens) -> float:
-    """Adds each state's emission score, and gives the best result."""
+@helper_as(_follow_each_arc)
+def _follow_arcs(loop: Loop, row: int, before: Tokens, after: Tokens) -> None:
+    """Takes the maximum of equation (33a) over one diagonal."""
+    first, end, source, arc = (loop.diagonals[row, part] for part in range(4))
+    sources, scores = slice(source, source + end - first), np.asarray(after.score[first:end])
+    others = np.add(before.score[sources], loop.arc_scores[arc : arc + end - first])
+    np.putmask(np.asarray(after.origin[first:end]), others > scores, before.origin[sources])
+    np.maximum(scores, others, out=scores)
+
+
+def _emit_each(column: np.ndarray, emitted: np.ndarray, after: Tokens) -> float:
     peak = -np.inf
     for state in range(len(column)):
         after.score[state] = score = after.score[state] + float(emitted[column[state]])
         peak = score if score > peak else peak
     return peak
+
+
+@helper_as(_emit_each)
+def _emit(column: np.ndarray, emitted: np.ndarray, after: Tokens) -> float:
+    """Adds each state's emission score, and gives the best result."""
+    scores = np.asarray(after.score)
+    scores += emitted.take(column)
+    return float(scores.max(initial=-np.inf))

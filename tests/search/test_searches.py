@@ -137,12 +137,13 @@ def test_long_strings_have_no_cap_and_a_narrow_beam_still_meets_a_length(decoder
         assert pruned.score == pytest.approx(exact.score)
 
 
-@pytest.mark.parametrize("decoder", DECODERS)
-def test_plain_and_compiled_searches_agree(decoder, rng, monkeypatch):
+@pytest.mark.parametrize(("decoder", "folded"), [*((decoder, False) for decoder in DECODERS), ("level-building", True)])
+def test_plain_and_compiled_searches_agree(decoder, folded, rng, monkeypatch):
     hmms, scores = random_hmms(rng, "abcd", durations=True), random_scores(rng, 60)
-    compiled = search(hmms, scores, SearchWeights(beam=15.0), 5, decoder=decoder)
+    weights = SearchWeights(beam=15.0, folds_levels=folded)
+    compiled = search(hmms, scores, weights, 5, decoder=decoder)
     monkeypatch.setattr(kernel, "_plain_steps_left", 1e9)
-    plain = search(hmms, scores, SearchWeights(beam=15.0), 5, decoder=decoder)
+    plain = search(hmms, scores, weights, 5, decoder=decoder)
     assert [each.words for each in plain] == [each.words for each in compiled]
     assert [each.score for each in plain] == pytest.approx([each.score for each in compiled])
 
