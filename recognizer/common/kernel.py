@@ -93,10 +93,11 @@ def _compiled(function: Callable, may_reorder: bool = False) -> Any:
     from numba.extending import overload
 
     with _lock:
+        # Helpers allocate nothing, so they need no reference counting, which would dominate their time.
+        inlined: Any = {"_nrt": False, "forceinline": True}
         while _unregistered_helpers:
-            # Helpers allocate nothing, so they need no reference counting, which would dominate their time.
             called, loops = _unregistered_helpers.pop()
-            overload(called, {"_nrt": False, "forceinline": True}, strict=False)(_choosing(loops))
+            overload(called, inlined, strict=False)(_choosing(loops))
         options: dict[str, Any] = {"nogil": True, "fastmath": may_reorder, "error_model": "numpy"}
         try:
             return numba.njit(cache=True, **options)(function)
