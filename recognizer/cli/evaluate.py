@@ -80,9 +80,9 @@ def command(
             report = run_evaluation(engine, utterances, scoring, workers, Bars())
         else:
             from recognizer.training.recipe import parse_setting
-            from recognizer.training.train import Request, train_model
+            from recognizer.training.train import TrainingRequest, train_model
 
-            request = Request(recipe, dict(map(parse_setting, assignments)), seed=seed)
+            request = TrainingRequest(recipe, dict(map(parse_setting, assignments)), seed=seed)
 
             def make_recognizer(training: list[Utterance]) -> Recognizer:
                 return Recognizer(train_model(training, request, workers, Bars()), **options)

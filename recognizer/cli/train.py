@@ -9,7 +9,7 @@ from recognizer.common.workers import open_workers
 from recognizer.corpus.reading import read_corpora
 from recognizer.training.data.checkpoint import remove_checkpoint
 from recognizer.training.recipe import parse_setting
-from recognizer.training.train import Request, train_model
+from recognizer.training.train import TrainingRequest, train_model
 
 
 @click.command("train")
@@ -40,7 +40,7 @@ def command(
       recognizer train digits.jsonl --recipe lpc-connected --set states=10 --output digits.model
     """
     chosen = None if words is None else [word for word in words.split(",") if word.strip()]
-    request = Request(recipe, dict(map(parse_setting, assignments)), chosen, seed)
+    request = TrainingRequest(recipe, dict(map(parse_setting, assignments)), chosen, seed)
     request.load_recipe()  # a wrong key is reported before anything else is read
     check_writable(output)
     corpus = read_corpora(corpora, layout, chosen or ())

@@ -32,7 +32,7 @@ _MOST_WORDS_SHOWN = 60
 
 
 @dataclass(frozen=True)
-class Request:
+class TrainingRequest:
     """What the user asked for. With no recipe, one is chosen to suit the corpus."""
 
     recipe: str | os.PathLike[str] | None = None
@@ -59,14 +59,18 @@ def train(
     scheduler: str | None = None,
 ) -> Model:
     """Trains a model. `settings` change the recipe by dotted key. With `words`, all other speech trains the filler."""
-    request = Request(recipe, settings or {}, words.split(",") if isinstance(words, str) else words, seed)
+    request = TrainingRequest(recipe, settings or {}, words.split(",") if isinstance(words, str) else words, seed)
     utterances = as_utterances(corpus, request.words or ())
     with open_workers(jobs, scheduler) as workers:
         return train_model(utterances, request, workers, Progress())
 
 
 def train_model(
-    corpus: Sequence[Utterance], request: Request, workers: Workers, progress: Progress, checkpoint: Path | None = None
+    corpus: Sequence[Utterance],
+    request: TrainingRequest,
+    workers: Workers,
+    progress: Progress,
+    checkpoint: Path | None = None,
 ) -> Model:
     """Trains a model as requested.
 

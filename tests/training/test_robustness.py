@@ -13,7 +13,7 @@ import recognizer
 from recognizer import RecognizerError, RecognizerWarning
 from recognizer.common.progress import Progress
 from recognizer.common.workers import open_workers
-from recognizer.training.train import Request, train_model
+from recognizer.training.train import TrainingRequest, train_model
 from tests import toy_speech
 from tests.support import COMMAND
 
@@ -136,8 +136,8 @@ def interrupt():
 @pytest.mark.parametrize(
     ("request_", "label"),
     [
-        (Request("mfcc-gmm", VARIED), "Baum-Welch pass 2"),
-        (Request("neural", {"network.epochs": 2, "network.width": 16}), "Network epoch 2"),
+        (TrainingRequest("mfcc-gmm", VARIED), "Baum-Welch pass 2"),
+        (TrainingRequest("neural", {"network.epochs": 2, "network.width": 16}), "Network epoch 2"),
     ],
     ids=["gaussian", "neural"],
 )
@@ -151,7 +151,7 @@ def test_an_interrupted_run_resumes_from_its_last_pass(request_, label, toy, tmp
         model = saved(train_model(corpus, request_, workers, resumed, checkpoint), tmp_path)
         assert next(name for name in resumed.passes if name != "Features") == label
         assert model == saved(train_model(corpus, request_, workers, Progress()), tmp_path)
-        train_model(corpus[1:], Request("lpc-vq"), workers, other := Watcher(), checkpoint)
+        train_model(corpus[1:], TrainingRequest("lpc-vq"), workers, other := Watcher(), checkpoint)
         assert "Initial estimate" in other.passes
 
 
@@ -175,7 +175,7 @@ def cluster(tmp_path):
 
 def test_a_cluster_gives_the_same_model_though_a_worker_is_killed(cluster, toy, tmp_path):
     address, processes = cluster
-    corpus, request = recognizer.read_corpus(toy.strings, toy.words), Request("mfcc-gmm", VARIED)
+    corpus, request = recognizer.read_corpus(toy.strings, toy.words), TrainingRequest("mfcc-gmm", VARIED)
     with open_workers(scheduler=address) as workers:
         model = train_model(corpus, request, workers, Watcher("Baum-Welch pass 1", processes[0].kill))
     assert processes[0].poll() is not None
