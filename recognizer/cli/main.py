@@ -37,7 +37,12 @@ class _LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"recognizer.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        if (module := f"recognizer.cli.{cmd_name}") not in sys.modules:
+            import_module(module)
+            gc.freeze()  # what was imported stays, so no collection need look through it
+        return sys.modules[module].command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -66,9 +71,6 @@ def main(command: click.Command = group) -> NoReturn:
     # Starting BLAS's threads costs more than they save on matrices this small. It must precede numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # imports otherwise set off many collections that find nothing
-    if command is group and sys.argv[1:2] == ["recognize"]:  # the command whose start-up counts most
-        import_module("recognizer.cli.recognize")
-        gc.freeze()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     status = run(None, command)

@@ -76,16 +76,16 @@ class Endpointer(Segmenter):
 
     def _closing_frame(self) -> int:
         """Leaves out what the search hasn't reached. A word may begin there, and would be heard in both utterances."""
-        if self._tracker is None or self._is_quiet:
-            return super()._closing_frame()
-        return self._tracker.searched // self._step
+        tracker = self._tracker_amid_sound
+        return tracker.searched // self._step if tracker else super()._closing_frame()
 
     def _kept_frames(self) -> int:
-        return super()._kept_frames() if self._tracker is None or self._is_quiet else _OVERLAP_FRAMES
+        return _OVERLAP_FRAMES if self._tracker_amid_sound else super()._kept_frames()
 
     @property
-    def _is_quiet(self) -> bool:
-        return self._since_sound >= self._pause_frames
+    def _tracker_amid_sound(self) -> Tracker | None:
+        """The tracker, if the utterance ends on its word while some sound goes on."""
+        return self._tracker if self._since_sound < self._pause_frames else None
 
     def _is_over(self) -> bool:
         if (tracker := self._tracker) is None:

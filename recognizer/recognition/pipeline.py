@@ -41,7 +41,7 @@ _SEARCHES: dict[str, type[Search]] = {
 
 
 class Pipeline:
-    """Features, emission scores, search, choice, confidence. It holds no state, so threads may share it."""
+    """Features, emission scores, search, choice, confidence. It keeps no utterance, so threads may share it."""
 
     def __init__(self, model: Model | FilePath | None, options: Options) -> None:
         given = None if model is None else as_model(model)
@@ -56,7 +56,7 @@ class Pipeline:
             raise UsageError("A template model hears one word at a time, so it has no number to check. Train HMMs.")
         self._free = self._search(self.task.free)
         self._constrained = self._search(constrained) if constrained else None
-        self._background = Background(self.model)
+        self._background, self._is_ready_for_streams = Background(self.model), False
 
     def _search(self, space: SearchSpace) -> Search:
         method, weights = self.options.decoder or LEVEL_BUILDING, self.model.decoding
@@ -85,6 +85,13 @@ class Pipeline:
         self.model.scores(np.zeros(self.model.front_end.rate // 5, np.float32))
         for search in filter(None, (self._free, self._constrained)):
             search.warm_up()
+
+    def warm_up_for_streams(self) -> None:
+        if not self._is_ready_for_streams:
+            self.warm_up()
+            if self.live_search:
+                self.live_search.warm_up()
+            self._is_ready_for_streams = True
 
     def recognize(self, samples: np.ndarray, offset: float = 0.0) -> Result:
         """Recognizes one utterance, whose `samples` are at the model's rate and begin `offset` seconds in."""

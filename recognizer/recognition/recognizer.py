@@ -19,7 +19,7 @@ class Recognizer:
 
     def __init__(self, model: Model | FilePath | None = None, **options: Any) -> None:
         self._pipeline = Pipeline(model, Options(**options))
-        self.model, self._is_warm = self._pipeline.model, False
+        self.model = self._pipeline.model
 
     def recognize(
         self, audio: AudioSource, *, rate: int | None = None, encoding: str | None = None, channel: int | None = None
@@ -42,11 +42,7 @@ class Recognizer:
 
         An utterance ends `pause` seconds after its last word, or `patience` seconds if its constraint wants more.
         """
-        if not self._is_warm:
-            self._pipeline.warm_up()
-            if search := self._pipeline.live_search:
-                search.warm_up()
-            self._is_warm = True
+        self._pipeline.warm_up_for_streams()
         return Stream(self._pipeline, AudioOptions(rate, encoding, channel), Timing(pause, patience), partials)
 
 

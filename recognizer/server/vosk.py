@@ -24,6 +24,7 @@ _DEFAULT_RATE = 8000
 _CLOSING_SECONDS = 1.0
 _LONGEST_REASON = 120  # bytes, in a closing frame
 Reply = dict[str, Any]
+_NO_WORDS: Reply = {"partial": ""}
 
 
 class Call:
@@ -32,7 +33,7 @@ class Call:
     def __init__(self, service: Service) -> None:
         self._service, self._request = service, Request()
         self._stream: Stream | None = None
-        self._partial: Reply = {}
+        self._partial = _NO_WORDS
         self._finished: list[Result] = []  # and not yet sent
         self._held = b""  # audio that the stream hasn't had yet
         self._start = self._seconds = 0.0  # of the open stream, and of all the audio so far
@@ -56,7 +57,7 @@ class Call:
 
     def feed(self, data: bytes) -> Reply:
         self._feed(self._stream or self._open(), data)
-        return self._final() if self._finished else {"partial": ""} | self._partial
+        return self._final() if self._finished else self._partial
 
     def hold(self, data: bytes, most_seconds: float) -> Reply | None:
         """Keeps audio for later and repeats the last partial result, unless enough is waiting already.
@@ -66,7 +67,7 @@ class Call:
         if self._stream is None or self._seconds_of(self._held + data) >= most_seconds:
             return None
         self._held += data
-        return {"partial": ""} | self._partial
+        return self._partial
 
     def finish(self) -> Reply:
         self._close()
@@ -96,11 +97,11 @@ class Call:
         if self._stream is not None:
             self._feed(self._stream, b"")
             self._take(self._stream.finish())
-        self._stream, self._partial = None, {}
+        self._stream, self._partial = None, _NO_WORDS
 
     def _take(self, events: list[Event]) -> None:
         for event in events:
-            self._partial = {} if event.final else {"partial": event.text, "digits": event.digits}
+            self._partial = _NO_WORDS if event.final else {"partial": event.text, "digits": event.digits}
             if event.result:
                 words = (replace(w, start=w.start + self._start, end=w.end + self._start) for w in event.result.words)
                 self._finished.append(replace(event.result, words=tuple(words)))

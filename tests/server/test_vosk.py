@@ -1,3 +1,4 @@
+import asyncio
 import io
 import json
 
@@ -59,6 +60,21 @@ def test_audio_that_a_busy_server_holds_back_gives_the_same_result():
     assert len(fed) == -(-len(messages) // 4)
     assert held["text"] == prompt["text"] == WORDS
     assert held["result"][-1]["end"] - len(audio) / 16000 == pytest.approx(prompt["result"][-1]["end"])
+
+
+def test_audio_may_be_held_back_only_while_work_is_queueing():
+    async def lags_with(jobs):
+        service = Service(settings := Settings(), Engines(settings))
+        work = asyncio.gather(*(service.run(int) for _ in range(jobs)))
+        await asyncio.sleep(0)  # each has now asked for its turn
+        during = service.allowed_lag
+        await work
+        return during, service.allowed_lag
+
+    alone, few, many = (asyncio.run(lags_with(jobs)) for jobs in (1, 3, 100))
+    assert alone == (0, 0)
+    assert 0 < few[0] < many[0] <= 1.3
+    assert few[1] == many[1] == 0
 
 
 def test_one_message_with_two_utterances_gets_one_reply_with_both(server):
