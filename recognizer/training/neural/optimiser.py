@@ -1,12 +1,16 @@
 """The steps that a network's weights take, and their checkpoints."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from typing import Any
 
 import numpy as np
 import torch
 from torch import nn
+from torch.overrides import TorchFunctionMode
 
 from recognizer.training.data.checkpoint import Checkpoint
+from recognizer.training.neural.torch_network import has_bfloat16
 
 _WARM_UP = 0.03  # of the whole run
 _WEIGHT_DECAY = 0.05
@@ -30,7 +34,8 @@ class Optimiser:
         nn.utils.clip_grad_norm_(self._network.parameters(), 2.0)
         for part in self._parts:
             part.param_groups[0]["lr"] = self._learning_rate * min(done / _WARM_UP, 1.005 - done)
-            part.step()
+            with nullcontext() if has_bfloat16() else _WithoutBfloat16():
+                part.step()
             part.zero_grad()
 
     def save(self, checkpoint: Checkpoint, name: str, losses: Sequence[float]) -> None:
@@ -56,3 +61,10 @@ class Optimiser:
         for part, state in zip(self._parts, states, strict=True):
             part.load_state_dict(state)
         return losses
+
+
+class _WithoutBfloat16(TorchFunctionMode):
+    """Muon always converts to bfloat16, which is thirty times slower than float32 where it must be emulated."""
+
+    def __torch_function__(self, func: Callable, types: Any, args: tuple = (), kwargs: dict | None = None) -> Any:
+        return args[0].clone() if func is torch.Tensor.bfloat16 else func(*args, **(kwargs or {}))

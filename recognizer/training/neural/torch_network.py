@@ -107,10 +107,14 @@ class _Gather(torch.autograd.Function):
         return total, None
 
 
+def has_bfloat16() -> bool:
+    capabilities: dict = getattr(torch.cpu, "get_capabilities", dict)()
+    return bool(capabilities.get("avx512_bf16") or capabilities.get("amx_bf16"))
+
+
 def fast_precision() -> torch.autocast:
     """Uses bfloat16 where the processor has it, which more than doubles the speed. Emulated, it would halve it."""
-    capabilities: dict = getattr(torch.cpu, "get_capabilities", dict)()
-    return torch.autocast("cpu", torch.bfloat16, bool(capabilities.get("avx512_bf16") or capabilities.get("amx_bf16")))
+    return torch.autocast("cpu", torch.bfloat16, has_bfloat16())
 
 
 def exported_layer(linear: nn.Linear) -> Layer:
