@@ -1,10 +1,10 @@
 """Synthetic digit strings, spoken numbers and other speech in many accents, from Kokoro-82M.
 
-usage: accented_speech.py KOKORO_ONNX SYMBOLS_JSON VOICES_FOLDER SENTENCE_MANIFEST OUTPUT_FOLDER [PART/PARTS]
+usage: accented_speech.py KOKORO_ONNX TOKENIZER_JSON VOICES SENTENCE_MANIFEST OUTPUT_FOLDER FIRST-LAST [PART/PARTS]
 
-Each speaker is made from a seed of its own, so an interrupted run goes on where it stopped, and several processes
-can each take a part. Speakers also say sentences and words that are nearly digits, so that sounding synthetic is no
-cue for a digit.
+The speakers are numbered from FIRST to LAST, and each is made from its number, so an interrupted run goes on where it
+stopped, and several processes can each take a part. Speakers also say sentences and words that are nearly digits, so
+that sounding synthetic is no cue for a digit.
 """
 
 import json
@@ -25,7 +25,6 @@ from recognizer.language.pronunciations import stressed_pronunciations
 from recognizer.training.english.data.near_digits import near_digits
 
 RATE = 16000
-SPEAKERS = 520
 LEAD_INS = [
     "my number is",
     "my phone number is",
@@ -132,16 +131,19 @@ def say(kokoro: Kokoro, line: Line, speaker: Speaker, voice: np.ndarray, rng: np
     return soxr.resample(kokoro.say(phonemes, voice, np.array(speeds)), KOKORO_RATE, RATE)
 
 
-def main(model: str, symbols: str, voices: str, sentence_manifest: str, output: str, part: str = "1/1") -> None:
+def main(
+    model: str, symbols: str, voices: str, sentence_manifest: str, output: str, speakers: str, part: str = "1/1"
+) -> None:
     kokoro, folder = Kokoro(Path(model), Path(symbols), Path(voices)), Path(output)
     folder.mkdir(parents=True, exist_ok=True)
     texts = [json.loads(line)["text"].split() for line in Path(sentence_manifest).read_text().splitlines()]
     sentences = [words for words in texts if len(words) > 3 and all(map(stressed_pronunciations, words))]
     distances = near_digits(word for words in sentences for word in words if len(word) > 1)
     near = [word for word, distance in distances.items() for _ in range(4 if distance == 1 else 1)]
-    first, step = map(int, part.split("/"))
+    (first, last), (own_part, parts) = map(int, speakers.split("-")), map(int, part.split("/"))
+    numbers = range(first, last + 1)
     shares = np.array([accent.share for accent in ACCENTS.values()])
-    for number in range(first - 1, SPEAKERS, step):
+    for number in numbers[own_part - 1 :: parts]:
         if (listing := folder / f"{number:04d}.part").exists():
             continue
         rng = np.random.default_rng(number)
@@ -157,8 +159,8 @@ def main(model: str, symbols: str, voices: str, sentence_manifest: str, output: 
                 | {"duration": len(samples) / RATE}
             )
         listing.write_text("".join(json.dumps(record) + "\n" for record in records))
-    if len(parts := sorted(folder.glob("*.part"))) == SPEAKERS:
-        (folder / "manifest.jsonl").write_text("".join(path.read_text() for path in parts))
+    if len(listings := sorted(folder.glob("*.part"))) == len(numbers):
+        (folder / "manifest.jsonl").write_text("".join(path.read_text() for path in listings))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """The speech and noise that the bundled English models are trained on, and what is held out of it for tuning."""
 
 import json
+import sys
 import zlib
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,9 +11,16 @@ from typing import NamedTuple
 from recognizer import read_corpus
 from recognizer.corpus.utterance import Utterance
 from recognizer.language.letter_to_sound import LETTERS
+from recognizer.language.numbers import are_numbers
 
 LARGE_SETS = ("librispeech", "common-voice", "speech-commands", "speechocean")
 _HELD_OUT_ONE_IN = 30  # speakers
+_SENTENCES_PER_SPEAKER = 16  # in the second round
+_SOUNDS = {
+    "singularity-music": "games/singularity/music/**/*.ogg",
+    "hyperrogue-music": "hyperrogue/music/*.ogg",
+    "sonic-pi-samples": "sonic-pi/samples/*.flac",
+}
 
 
 class Corpora(NamedTuple):
@@ -40,3 +49,25 @@ def english_corpora(sets: Path, large_sets: Path, synthetic: Path, music: Path) 
         (held_out if is_held_out else training).append(each if readable or is_held_out else replace(each, words=()))
     noises = read_corpus(sets / "noise-train.jsonl") + [Utterance(path, ()) for path in sorted(music.glob("*.wav"))]
     return Corpora(training, held_out, noises)
+
+
+def with_fewer_sentences(corpus: list[Utterance]) -> list[Utterance]:
+    """Keeps every word and number, each speaker's first sentences, and half of the untranscribed speech."""
+    sentences: Counter[str] = Counter()
+    kept = []
+    for each in corpus:
+        is_sentence = len(each.words) > 1 and not are_numbers(each.words)
+        sentences[each.speaker] += is_sentence
+        if each.words and not (is_sentence and sentences[each.speaker] > _SENTENCES_PER_SPEAKER):
+            kept.append(each)
+    return kept + [each for each in corpus if not each.words][::2]
+
+
+def music_and_effects(share: Path) -> list[Utterance]:
+    """Lists the sounds of three Debian packages, for the second round."""
+    sounds = []
+    for package, pattern in _SOUNDS.items():
+        if not (paths := sorted(share.glob(pattern))):
+            sys.exit(f"error: there is no {share / pattern}. Install Debian's {package}, or set RECOGNIZER_SHARE.")
+        sounds += [Utterance(path, ()) for path in paths]
+    return sounds

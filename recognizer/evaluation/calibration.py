@@ -1,5 +1,6 @@
 """Fits a model's confidence to how often it is right on held-out speech."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -19,6 +20,7 @@ from recognizer.recognition.pipeline import Pipeline, evidence_for
 from recognizer.search.confidence import Calibration, Evidence, Logistic
 
 _PULL = 0.1  # toward zero weights, which keeps a fit on few errors finite
+_PIN_LENGTH = 4  # asked of speech that has no digits
 
 
 def judge(said: Sequence[str], heard: Sequence[str]) -> tuple[bool, list[bool]]:
@@ -31,18 +33,36 @@ def judge(said: Sequence[str], heard: Sequence[str]) -> tuple[bool, list[bool]]:
     return all(first == second for first, second in pairs), words
 
 
-def calibrated(model: Model, speech: Iterable[LabelledAudio]) -> Model:
-    """Fits the confidence. The speech is at the model's rate, and should include some with none of its words."""
-    pipeline = Pipeline(model, Options())
-    strings: list[tuple[Evidence, bool]] = []
-    words: list[tuple[Evidence, bool]] = []
+def calibrated(model: Model, speech: Iterable[LabelledAudio], with_length: bool = False) -> Model:
+    """Fits the confidence. The speech is at the model's rate, and should include some with none of its words.
+
+    `with_length` also fits the curves for numbers whose length is given.
+    """
+    pipelines = functools.cache(lambda length: Pipeline(model, Options(length=length)))
+    free, counted = _Outcomes(), _Outcomes()
     for samples, said, _ in speech:
+        free.add(pipelines(None), samples, said)
+        if with_length:
+            counted.add(pipelines(len(digit_string(said) or "") or _PIN_LENGTH), samples, said)
+    return replace(model, calibration=replace(free.fitted(), with_length=counted.fitted() if with_length else None))
+
+
+class _Outcomes:
+    """The evidence for each string and word that was heard, and whether it was right."""
+
+    def __init__(self) -> None:
+        self._strings: list[tuple[Evidence, bool]] = []
+        self._words: list[tuple[Evidence, bool]] = []
+
+    def add(self, pipeline: Pipeline, samples: np.ndarray, said: Sequence[str]) -> None:
         scores, choice = pipeline.scored_choice(samples)
         if isinstance(choice, Choice) and choice.candidates and (heard := choice.candidates[0].hypothesis.words):
             evidence, (string_right, words_right) = evidence_for(choice, scores), judge(said, heard)
-            strings.append((evidence.string, string_right))
-            words += zip(evidence.words, words_right, strict=True)
-    return replace(model, calibration=Calibration(fit_logistic(words), fit_logistic(strings)))
+            self._strings.append((evidence.string, string_right))
+            self._words += zip(evidence.words, words_right, strict=True)
+
+    def fitted(self) -> Calibration:
+        return Calibration(fit_logistic(self._words), fit_logistic(self._strings))
 
 
 def fit_logistic(judged: Sequence[tuple[Evidence, bool]]) -> Logistic:

@@ -1,8 +1,7 @@
 """Choosing among the strings that were heard: by the constraint, by the check digit, or none of them."""
 
-import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from recognizer.language.constraints import CHECK, Constraint, Misfit, Reading
@@ -58,9 +57,13 @@ def _merged(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def weighed_against(
-    candidates: list[Candidate], heard: Sequence[Hypothesis], constraint: Constraint, weights: SearchWeights
+    candidates: list[Candidate],
+    heard: Sequence[Hypothesis],
+    constraint: Constraint,
+    weights: SearchWeights,
+    lead_of: Callable[[Hypothesis, Hypothesis], float],
 ) -> Choice | Refusal:
-    """Takes the best string that fits, unless one that doesn't is likelier by more than `mismatch_odds`.
+    """Takes the best string that fits, unless one that doesn't leads it by more than `mismatch_odds`.
 
     So a length mends a doubtful digit, but can't make one up or hide a clear one.
     """
@@ -70,27 +73,10 @@ def weighed_against(
     if not candidates or not candidates[0].hypothesis.words:
         return Refusal(rival, constraint.misfit(rival.words)) if rival is heard[0] else Choice(candidates)
     best = candidates[0]
-    odds = (
-        weights.posterior_scale * (greatest_lead(rival, best.hypothesis) + best.reading.weight) - weights.mismatch_odds
-    )
+    odds = weights.posterior_scale * (lead_of(rival, best.hypothesis) + best.reading.weight) - weights.mismatch_odds
     return (
         Refusal(rival, constraint.misfit(rival.words)) if odds > 0 else Choice(candidates, best.weight * math.exp(odds))
     )
-
-
-def greatest_lead(rival: Hypothesis, own: Hypothesis) -> float:
-    """Gives the most that the rival gains in any one stretch between word ends that the two share.
-
-    Over a long sentence it gains a little on every slurred word, and the sum of that is no sign of a mismatch.
-    """
-    totals = {(word, span.end): span.total for word, span in zip(own.words, own.spans, strict=True)}
-    shared = [
-        span.total - totals[word, span.end]
-        for word, span in zip(rival.words, rival.spans, strict=True)
-        if (word, span.end) in totals
-    ]
-    lead = rival.score - own.score
-    return min(max(later - earlier for earlier, later in itertools.pairwise([0.0, *shared, lead])), lead)
 
 
 def checked(choice: Choice, constraint: Constraint, check: str) -> Choice | Refusal:

@@ -1,7 +1,8 @@
 """One finished utterance, from samples to a result: the road in docs/how-it-works.md."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from recognizer.audio.endpointing import speech_span
 from recognizer.common.code_pages import expecting
 from recognizer.common.errors import UsageError
 from recognizer.common.kernel import prefer_compiled
-from recognizer.language.constraints import LOW_CONFIDENCE
+from recognizer.language.constraints import LOW_CONFIDENCE, Number
 from recognizer.language.numbers import digit_string
 from recognizer.model.model import Model, as_model
 from recognizer.recognition.background import Background
@@ -18,14 +19,15 @@ from recognizer.recognition.options import LEVEL_BUILDING, STACK, TOKEN_PASSING,
 from recognizer.recognition.result import Alternative, Result, Word
 from recognizer.recognition.task import make_task
 from recognizer.recognition.vocabulary import Sources, model_for
-from recognizer.search.confidence import MARGIN, UNSEEN, StringEvidence, gather_evidence
+from recognizer.search.confidence import MARGIN, UNSEEN, Calibration, StringEvidence, gather_evidence
 from recognizer.search.dtw import TemplateMatching
 from recognizer.search.lattice_search import MOST_CANDIDATES
+from recognizer.search.leads import greatest_lead, lead_over_sentence
 from recognizer.search.level_building import LevelBuilding
 from recognizer.search.protocol import Hypothesis, Search, SearchSpace
 from recognizer.search.stack import StackDecoding
 from recognizer.search.token_passing import TokenPassing
-from recognizer.search.weights import SearchWeights
+from recognizer.search.weights import SearchWeights, sentence_bonuses
 
 _RIVALS = 6  # enough for the postprocessor and for confidence
 _RIVALS_OF_A_MISFIT = 24  # among which a number that was said in groups may fit
@@ -162,7 +164,11 @@ class Pipeline:
                 found = [] if covers_all else self._free.best(scores, max(count, _RIVALS_OF_A_MISFIT), near_only=True)
                 found = [*found, *self._within_constraint(scores, count, heard)]
         candidates = fitting(found, task.constraint, weights.posterior_scale)
-        choice = Choice(candidates) if self._is_forced else weighed_against(candidates, heard, task.constraint, weights)
+        choice = (
+            Choice(candidates)
+            if self._is_forced
+            else weighed_against(candidates, heard, task.constraint, weights, self._lead_of)
+        )
         if check and isinstance(choice, Choice) and candidates and candidates[0].hypothesis.words:
             return checked(choice, task.constraint, check)
         return choice
@@ -189,13 +195,27 @@ class Pipeline:
         if heard and lengths and not self._is_forced and _is_beyond_mending(len(heard[0].words), lengths, weights):
             return []
         stretches = 1 + len(heard[0].words) // _WORDS_PER_SLUR if heard else 1
-        reach = (stretches * weights.mismatch_odds + MARGIN) / weights.posterior_scale
+        reach = (stretches * (weights.mismatch_odds + weights.slur_odds) + MARGIN) / weights.posterior_scale
         return self._constrained.best(
             scores, count, near_only=True, least=-np.inf if self._is_forced or not heard else heard[0].score - reach
         )
 
+    @cached_property
+    def _lead_of(self) -> Callable[[Hypothesis, Hypothesis], float]:
+        if self.task.constrained is None or not self.task.constrained.is_sentence:
+            return greatest_lead
+        weights = self.model.decoding
+        bonuses, allowance = sentence_bonuses(self.model.hmms, weights), weights.slur_odds / weights.posterior_scale
+        return partial(lead_over_sentence, bonuses=bonuses, allowance=allowance)
+
+    @property
+    def _calibration(self) -> Calibration:
+        own, constraint = self.model.calibration, self.task.constraint
+        is_counted = isinstance(constraint, Number) and constraint.lengths and not self._is_forced
+        return own.with_length if own.with_length and is_counted else own
+
     def _described(self, choice: Choice, scores: np.ndarray, offset: float) -> Result:
-        calibration, seconds = self.model.calibration, self.model.front_end.frame_seconds
+        calibration, seconds = self._calibration, self.model.front_end.frame_seconds
         (best, reading, _), *rivals = choice.candidates
         evidence = evidence_for(choice, scores)
         words = tuple(
@@ -227,7 +247,7 @@ class Pipeline:
 
 def _is_beyond_mending(count: int, lengths: tuple[int, ...], weights: SearchWeights) -> bool:
     """Says whether so many words would have to be made up or hidden that the search can be spared."""
-    return all(abs(count - length) > weights.mismatch_odds / 2 + length // 8 for length in lengths)
+    return all(abs(count - length) > max(weights.mismatch_odds / 2, 1) + length // 8 for length in lengths)
 
 
 def evidence_for(choice: Choice, scores: np.ndarray) -> StringEvidence:

@@ -40,6 +40,7 @@ class Logistic:
 class Calibration:
     word: Logistic = Logistic()
     string: Logistic = Logistic()
+    with_length: "Calibration | None" = None  # a number that fits its length is right more often than its odds say
 
 
 def gather_evidence(

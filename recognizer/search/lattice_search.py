@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.hmm.graph import Graph
-from recognizer.hmm.word_models import PAUSES, SILENCE, WordModels
-from recognizer.language.digits import DIGIT_OF
+from recognizer.hmm.word_models import SILENCE, WordModels
 from recognizer.search.compiling import compile_grammar
 from recognizer.search.confidence import MARGIN
 from recognizer.search.lattice import Endings, Lattice, best_ending, best_strings, spelling_of, started_lattice
 from recognizer.search.protocol import Hypothesis, SearchSpace
 from recognizer.search.rescoring import rescored, state_durations
-from recognizer.search.weights import SearchWeights, word_scores
+from recognizer.search.weights import SearchWeights, sentence_bonuses, word_scores
 
 MOST_CANDIDATES = 16
 _BEAM_GROWTH = 4.0
@@ -34,9 +33,7 @@ class LatticeSearch(ABC):
         self.hmms, self.weights, self.space = hmms, weights, space
         self.bank, self.word_scores, self.spelling = hmms.bank.unsigned(), word_scores(hmms, weights), spelling_of(hmms)
         if space.is_sentence:
-            self.word_scores.constant[[name not in (*PAUSES, *DIGIT_OF) for name in self.spelling.names]] += (
-                weights.sentence_bonus
-            )
+            self.word_scores.constant[:] += sentence_bonuses(hmms, weights)
         self.pauses = hmms.pauses if space.reject else (SILENCE,)
         self.empty_weight = weights.empty_bonus if space.reject else None
         explicit = any(unit.explicit for unit in hmms.units)

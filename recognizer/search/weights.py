@@ -7,7 +7,8 @@ import numpy as np
 
 from recognizer.common.kernel import helper
 from recognizer.common.settings import between
-from recognizer.hmm.word_models import FILLER, SILENCE, WordModels
+from recognizer.hmm.word_models import FILLER, PAUSES, SILENCE, WordModels
+from recognizer.language.digits import DIGIT_OF
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,12 @@ class SearchWeights:
     aside_penalty: float = between(0.0, 0, 1000)  # for each frame of a short filler beside a number
     interruption_penalty: float = between(0.0, 0, 1000)  # for filler in the middle of a grammar's sentence
     sentence_bonus: float = between(0.0, 0, 1000)  # for each of its words that is no digit, since many are slurred
+    phone_bonus: float = between(0.0, 0, 1000)  # and for each of their phones, or a shorter word always fits better
     empty_bonus: float = between(0.0, -1000, 1000)  # for hearing no word at all
     background_db: float = between(0.0, 0, 100)  # words this far below the loudest are dropped; 0 keeps all
     # How much better, in scaled log odds, a string that breaks the constraints may fit before the result is withheld.
     mismatch_odds: float = between(8.0, 0, 1e9)
+    slur_odds: float = between(0.0, 0, 1000)  # added to that for the stretches of a sentence that dispute no digit
     beam: float = between(300.0, 1, 1e9)
     # Frames are far from independent, so score differences overstate the odds by about 1 / this.
     posterior_scale: float = between(0.05, 0.001, 10)
@@ -51,6 +54,12 @@ def word_scores(hmms: WordModels, weights: SearchWeights) -> WordScores:
     variance = np.where(deviation > 0, deviation**2, 1.0)
     mean = np.array([model.mean_frames for model in hmms.models], np.float64)
     return WordScores(constant - weight / 2 * np.log(2 * np.pi * variance), weight / (2 * variance), mean)
+
+
+def sentence_bonuses(hmms: WordModels, weights: SearchWeights) -> np.ndarray:
+    """Gives what each word model gains as part of a grammar's sentence."""
+    bonuses = [weights.sentence_bonus + weights.phone_bonus * len(model.units) for model in hmms.models]
+    return np.where([model.word in (*PAUSES, *DIGIT_OF) for model in hmms.models], 0.0, bonuses)
 
 
 @helper

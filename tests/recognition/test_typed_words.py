@@ -6,6 +6,8 @@ import pytest
 import recognizer
 from recognizer import Recognizer, RecognizerError, RecognizerWarning
 from recognizer.audio.resampling import resampled
+from recognizer.hmm.word_models import SILENCE
+from recognizer.search.weights import SearchWeights, sentence_bonuses
 from tests.support import DEMO, DEMO_DIGITS, demo_samples, make_files, spoken, whisper_weights
 
 PHRASES = "lights on,lights off,stop"
@@ -55,6 +57,20 @@ def test_a_grammar_with_an_import_gives_slots(tmp_path):
     result = heard("turn off the living room light", grammar=tmp_path / "home.gram")
     assert result.slots == {"state": "off", "room": "living room"}
     assert heard("please bring me the newspaper", grammar=tmp_path / "home.gram").text == ""
+
+
+def test_a_long_sentence_does_not_carry_a_digit_that_was_not_said(model):
+    sentence = "please bring another bottle of water and some coffee to table"
+    options = {"grammar_text": f"public <order> = {sentence} (seven | nine);", "model": model}
+    assert heard(f"{sentence} seven", **options).text == f"{sentence} seven"
+    assert heard(sentence, **options).text == ""
+
+
+def test_a_sentence_pays_for_the_phones_of_its_words_but_not_of_its_digits():
+    hmms = Recognizer(words="go,seven").model.hmms
+    bonuses = sentence_bonuses(hmms, SearchWeights(sentence_bonus=2.0, phone_bonus=0.5))
+    earned = {model.word: bonus for model, bonus in zip(hmms.models, bonuses, strict=True)}
+    assert (earned["go"], earned["seven"], earned[SILENCE]) == (3.0, 0.0, 0.0)
 
 
 def test_a_language_model_brings_its_own_words(tmp_path):

@@ -17,12 +17,14 @@ pytest.importorskip("torch")
 from recognizer.training.english import fitting, stages
 from recognizer.training.english.assembling import Assembly, assemble
 from recognizer.training.english.letters import dictionary_entries, learn_letter_to_sound
-from recognizer.training.english.plans import LARGE, SMALL
+from recognizer.training.english.plans import LARGE, SMALL, SMALL_AGAIN
+from recognizer.training.english.second_round import FirstRound, SecondRound
 
 TINY_LARGE = LARGE._replace(shape=LARGE.shape._replace(width=24, block_taps=((-1, 0, 1),)), steps=120, reuse=4)
 TINY_SMALL = SMALL._replace(
-    shape=SMALL.shape._replace(patch_channels=(8, 8), width=48, block_taps=((-1, 0, 1),) * 2), steps=360
+    shape=SMALL.shape._replace(patch_channels=(8, 8), width=48, block_taps=((-1, 0, 1),) * 2), steps=280
 )
+TINY_AGAIN = SMALL_AGAIN._replace(shape=TINY_SMALL.shape, steps=80)
 
 
 def train_in_miniature(corpora, folder):
@@ -42,7 +44,10 @@ def train_in_miniature(corpora, folder):
             Run(workers, checkpoint=Checkpoint(folder / "checkpoint", "")), folder, speech, noises, recipe
         )
         large = work.teacher(TINY_LARGE)
-        small = work.student(TINY_SMALL, large)
+        first = FirstRound(work.phone_set, large, work.student(TINY_SMALL, large))
+        run = Run(workers, 2, checkpoint=Checkpoint(folder / "again/checkpoint", ""))
+        work = SecondRound(run, folder / "again", speech[::-1], noises, recipe, first, sounds=noises)
+        small = work.student(TINY_AGAIN, large, first.small)
     assembly = Assembly(SearchWeights(word_penalty=3.0, filler_frame_penalty=2.0), 0.5, 4.0, True, 0.5)
     return assemble(work, small, None, assembly), assemble(work, small, large, assembly)
 

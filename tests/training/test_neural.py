@@ -46,6 +46,18 @@ def test_numpy_and_torch_give_the_same_scores_even_on_a_tape(torch, network):
         np.testing.assert_allclose(neural.scores(features[rows].numpy()), theirs[rows], atol=0.01)
 
 
+def test_an_exported_network_unfolds_into_one_that_trains_on_from_the_same_outputs(torch, network):
+    from recognizer.training.neural.torch_network import TorchNetwork
+    from recognizer.training.neural.unfolding import unfold
+
+    exported, features = network.export()[0], 3 * torch.randn(2000, 88) - 1
+    again = TorchNetwork(network.shape._replace(dropout=0.0), columns=7, phones=3)
+    unfold(again, exported, [Tape(features.numpy(), np.zeros((2000, 2)), [(0, 2000, None)])])
+    assert again.training  # so it normalises by this very batch
+    hidden, wanted = again(features, torch.ones(2000))[2].detach().numpy(), exported.hidden(features.numpy())
+    assert np.abs(hidden - wanted).mean() < 0.02 * wanted.mean()
+
+
 def test_numpy_backpropagation_matches_finite_differences(network, rng):
     neural = Neural(*network.export(), scale=1.0)
     features, targets = (

@@ -12,13 +12,13 @@ _STYLE_SIZE = 256  # the first half of a style is the timbre, and the second the
 
 class Kokoro:
     def __init__(self, model: Path, symbols: Path, voices: Path) -> None:
-        """`symbols` is the JSON table of phonemes, and `voices` a folder with one NAME.bin per voice."""
+        """`symbols` is the tokenizer.json of the phonemes, and `voices` a folder with one NAME.bin per voice."""
         import onnxruntime
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads, options.log_severity_level = 1, 3
         self._session = onnxruntime.InferenceSession(_prepared_graph(model), options)
-        self._symbols: dict[str, int] = json.loads(symbols.read_text(encoding="utf-8"))["vocab"]
+        self._symbols: dict[str, int] = json.loads(symbols.read_text(encoding="utf-8"))["model"]["vocab"]
         self.voices = {
             path.stem: np.fromfile(path, np.float32).reshape(-1, _STYLE_SIZE) for path in sorted(voices.glob("*.bin"))
         }
@@ -35,17 +35,18 @@ class Kokoro:
     def say(self, phonemes: str, voice: np.ndarray, speeds: np.ndarray) -> np.ndarray:
         """Samples at RATE. `speeds` has one factor for each character of `phonemes`."""
         inputs = {
-            "tokens": np.array([[0, *(self._symbols[symbol] for symbol in phonemes), 0]]),
+            "input_ids": np.array([[0, *(self._symbols[symbol] for symbol in phonemes), 0]]),
             "style": voice[None, len(phonemes) - 1],  # a voice has a style for each length of text
             "speed": np.pad(speeds, 1, constant_values=1).astype(np.float32),
         }
-        return self._session.run(None, inputs)[0]
+        return self._session.run(None, inputs)[0][0]
 
 
 def _prepared_graph(path: Path) -> bytes:
     """The graph with a speed for each phoneme, and with its integer convolutions as matrix products.
 
-    onnxruntime runs the products several times as fast, and the sums are the same.
+    Only the 8-bit export has those. onnxruntime runs the products several times as fast, and the sums are the same
+    where the processor has VNNI. Without it they overflow and the speech is muddy, so the full export is better there.
     """
     import onnx
 

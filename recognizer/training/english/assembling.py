@@ -12,7 +12,6 @@ from recognizer.features.analysis import WHISPER_ANALYSIS
 from recognizer.features.front_end import FrontEnd
 from recognizer.features.whisper.weights import CHECKSUM
 from recognizer.hmm.word_models import WordModels
-from recognizer.language.digits import DIGIT_OF
 from recognizer.language.numbers import GROUP_WORDS, are_numbers
 from recognizer.model.model import Model
 from recognizer.model.scoring import Companion
@@ -65,14 +64,14 @@ def _with_share(neural: Neural, share: float) -> Neural:
 
 
 def _with_durations(hmms: WordModels, stages: Stages, group_penalty: float) -> WordModels:
-    """Gives each digit the durations that it has in numbers."""
+    """Gives each number word the durations that it has in numbers."""
     frames = defaultdict(list)
     for spans in aligned_words(stages.speech, stages.alignments).values():
         for word, start, end in spans if are_numbers(word for word, _, _ in spans) else ():
             frames[word].append((end - start) / TICKS_PER_FRAME)
     models = []
     for model in hmms.models:
-        if model.word in DIGIT_OF and frames[model.word]:
+        if frames[model.word]:
             mean = float(np.mean(frames[model.word]))
             deviation = float(np.hypot(np.std(frames[model.word]), _TEMPO_SPREAD * mean))
             model = replace(model, mean_frames=round(mean, 3), deviation_frames=round(deviation, 3))

@@ -22,6 +22,7 @@ from recognizer.training.neural.labelling import IGNORED
 from recognizer.training.neural.optimiser import Optimiser
 from recognizer.training.neural.sequence import SequenceCriterion
 from recognizer.training.neural.torch_network import NetworkShape, TorchNetwork, exported_layer, fast_precision
+from recognizer.training.neural.unfolding import load_layer, unfold
 from recognizer.training.recipe import NetworkPlan, Recipe
 
 _TAPE_FRAMES = 6144
@@ -39,6 +40,7 @@ class Plan(NamedTuple):
     steps: int
     makers: int  # processes that make the examples
     reuse: int = 1  # times that each tape is learned, where making one costs more than learning it
+    rate_share: float = 1.0  # of the recipe's learning rate
 
 
 class EnglishNetwork(TorchNetwork):
@@ -58,6 +60,16 @@ class EnglishNetwork(TorchNetwork):
         loop = phones[:, 1:].amax(dim=1, keepdim=True) + _TRAINING_WEIGHTS["filler_frame"] / plan.acoustic_scale
         return plan.acoustic_scale * torch.cat([words, phones, loop], dim=1)
 
+    def take_over(self, start: Neural, tapes: list[Tape]) -> None:
+        """Undoes `emission`, so that training goes on from a finished network."""
+        assert start.phones is not None
+        unfold(self, start.network, tapes)
+        load_layer(self.output, start.output)
+        load_layer(self.phone_output, start.phones.output)
+        self.log_priors.data = torch.tensor(start.log_priors)
+        self.phone_log_priors.data = torch.tensor(start.phones.log_priors)
+        nn.init.zeros_(self.imitation.weight)  # a random one would pull the hidden layers about
+
     def emission(self, plan: NetworkPlan) -> Neural:
         log_priors = self.phone_log_priors.detach().numpy().copy()
         ratios = self.fits.numpy() / np.exp(log_priors)[:, None]
@@ -73,22 +85,26 @@ def fit_english(
     targets: Targets,
     hmms: WordModels,
     fits: np.ndarray,
+    start: Neural | None = None,
 ) -> Neural:
     """Trains a network, or goes on from its checkpoint. Each step has its own seed, so resuming changes nothing."""
     torch.set_num_threads(1)
     torch.manual_seed(run.seed)
     network = EnglishNetwork(plan.shape, fits, 1 if targets.hidden is None else targets.hidden.shape[1])
-    optimiser, criterion = Optimiser(network, recipe.network.learning_rate), _criterion(hmms, recipe.network.boost)
+    optimiser = Optimiser(network, plan.rate_share * recipe.network.learning_rate)
+    criterion, sequence_from = _criterion(hmms, recipe.network.boost), 0 if start else _SEQUENCE_FROM
     losses = optimiser.resume(run.checkpoint, plan.name)
     if not losses:
-        _count_priors(
-            network, list(_tapes(examples, plan._replace(reuse=1), run.seed + 1, range(_PRIOR_TAPES))), targets
-        )
+        tapes = list(_tapes(examples, plan._replace(reuse=1), run.seed + 1, range(_PRIOR_TAPES)))
+        if start:
+            network.take_over(start, tapes)
+        else:
+            _count_priors(network, tapes, targets)
     steps, totals = range(len(losses) * _STEPS_PER_SAVE, plan.steps), np.zeros(4)
     for step, tape in zip(steps, _tapes(examples, plan, run.seed, steps), strict=True):
         torch.manual_seed(run.seed + step)
         done = (step + 1) / plan.steps
-        totals += _backpropagate(network, tape, targets, criterion if done > _SEQUENCE_FROM else None, recipe.network)
+        totals += _backpropagate(network, tape, targets, criterion if done > sequence_from else None, recipe.network)
         optimiser.step(done)
         if (step + 1) % _STEPS_PER_SAVE == 0:
             words, phones, hidden, sequence = totals / _STEPS_PER_SAVE

@@ -28,13 +28,23 @@ from recognizer.training.english.fitting import Plan, fit_english
 from recognizer.training.english.inventory import DIGIT_PRONUNCIATIONS, WORD_COLUMNS, digit_phones, number_hmms
 from recognizer.training.english.letters import dictionary_entries, learn_letter_to_sound
 from recognizer.training.english.teaching import taught_targets
+from recognizer.training.neural.labelling import Recording
 from recognizer.training.neural.training import filterbank_analysis
 from recognizer.training.recipe import Recipe
 from recognizer.training.vocabulary import words_said
 
 _SAMPLE_MINUTES = 200  # for the Gaussian aligner
 _CROWD_VOICES = 400
-_LONGEST_NOISE_SECONDS = 3600.0
+LONGEST_NOISE_SECONDS = 3600.0
+
+
+def stored(run: Run, folder: Path, name: str, make: Callable[[], Any]) -> Any:
+    """Reads a stage's result, after making it if it isn't there."""
+    path = folder / f"{name}.bin"
+    if not path.exists():
+        run.progress.note(f"Making the {name}.")
+        write_atomically(path, model_file.encode({name: make()}))
+    return model_file.decode(path)[name]
 
 
 class Stages:
@@ -47,11 +57,7 @@ class Stages:
         folder.mkdir(parents=True, exist_ok=True)
 
     def _stored(self, name: str, make: Callable[[], Any]) -> Any:
-        path = self._folder / f"{name}.bin"
-        if not path.exists():
-            self.run.progress.note(f"Making the {name}.")
-            write_atomically(path, model_file.encode({name: make()}))
-        return model_file.decode(path)[name]
+        return stored(self.run, self._folder, name, make)
 
     @cached_property
     def rules(self) -> LetterToSound:
@@ -90,24 +96,35 @@ class Stages:
 
         return self._stored(f"{plan.name} network", fit)
 
-    def student(self, plan: Plan, teacher: Neural) -> Neural:
+    def student(self, plan: Plan, teacher: Neural, start: Neural | None = None) -> Neural:
+        """Trains a network on the teacher's outputs, from random weights or from those of `start`."""
+
         def fit() -> Neural:
             targets, wrong = taught_targets(self.run, self.speech, self.alignments, teacher)
             self.run.progress.note(f"{len(wrong)} transcripts don't fit their recordings, and are set aside.")
             tokens = self.alignments.tokens[np.isin(self.alignments.tokens[:, 0], list(wrong), invert=True)]
-            return self._fit(plan, filterbank_analysis(self.recipe), self.alignments._replace(tokens=tokens), targets)
+            trusted = self.alignments._replace(tokens=tokens)
+            return self._fit(plan, filterbank_analysis(self.recipe), trusted, targets, start)
 
         return self._stored(f"{plan.name} network", fit)
 
     def examples(self, analysis: Analysis, alignments: Alignments, targets: Targets) -> EnglishExamples:
+        return EnglishExamples(*self._materials(alignments, targets), self.recipe, analysis)
+
+    def _materials(
+        self, alignments: Alignments, targets: Targets
+    ) -> tuple[list[Recording], dict[str, int], list[np.ndarray]]:
+        """Gives the labelled recordings, the words that are nearly digits, and the backgrounds."""
         recordings, rng = labelled_recordings(self.speech, alignments, targets), np.random.default_rng(self.run.seed)
         sentences = [each.samples for each in recordings if len(each.tokens) > 8 and not each.utterance.is_synthetic]
         voices = sentences[:: max(len(sentences) // _CROWD_VOICES, 1)] or [each.samples for each in recordings]
-        noises = [load_samples(noise, SPEECH_RATE, _LONGEST_NOISE_SECONDS) for noise in self._noises]
+        noises = [load_samples(noise, SPEECH_RATE, LONGEST_NOISE_SECONDS) for noise in self._noises]
         near = near_digits(filter(stressed_pronunciations, words_said(self._corpus)))
-        return EnglishExamples(recordings, near, backgrounds(noises, voices, rng), self.recipe, analysis)
+        return recordings, near, backgrounds(noises, voices, rng)
 
-    def _fit(self, plan: Plan, analysis: Analysis, alignments: Alignments, targets: Targets) -> Neural:
+    def _fit(
+        self, plan: Plan, analysis: Analysis, alignments: Alignments, targets: Targets, start: Neural | None = None
+    ) -> Neural:
         hmms = number_hmms(self.phone_set, [word for word in GROUP_WORDS if " " not in word])
         examples, fits = self.examples(analysis, alignments, targets), digit_phones(alignments.phone_states)
-        return fit_english(self.run, plan, self.recipe, examples, targets, hmms, fits)
+        return fit_english(self.run, plan, self.recipe, examples, targets, hmms, fits, start)

@@ -159,12 +159,14 @@ class Examples:
         others = self._others_by_speaker.get(speaker, self._others)
         for _ in range(rng.integers(-1, self.most_words)):
             chosen.append((others if others.items and rng.random() < _FILLER_IN_STRINGS else words).draw(rng))
-        pieces = [self._cut(chosen[index], rng) for index in self._order(len(chosen), rng)]
+        return self._spliced([self._cut(chosen[index], rng) for index in self._order(len(chosen), rng)], rng)
+
+    def _spliced(self, pieces: list[Example], rng: np.random.Generator) -> Example:
         samples, starts = splice([piece.values for piece in pieces], self._analysis.rate, rng)
         labels = np.full((len(samples) // self._hop + 1, 2), SILENCE_COLUMN)
         for start, piece in zip(starts, pieces, strict=True):
             first = round(start / self._hop)
-            labels[first : first + len(piece.labels)] = piece.labels
+            labels[first : first + len(piece.labels)] = piece.labels[: len(labels) - first]
         return Example(samples, labels, [choices for piece in pieces for choices in piece.said or ()])
 
     def _order(self, count: int, rng: np.random.Generator) -> np.ndarray:

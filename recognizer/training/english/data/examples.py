@@ -19,7 +19,7 @@ from recognizer.training.data.augmentation import Variation, background
 from recognizer.training.english.data.aligning import Alignments
 from recognizer.training.english.data.speech import SPEECH_RATE, TICK, TICKS_PER_FRAME, Speech
 from recognizer.training.english.data.targets import Targets, aligned_words, digit_sounded
-from recognizer.training.neural.examples import Example, Examples
+from recognizer.training.neural.examples import Example, Examples, WordChoices
 from recognizer.training.neural.labelling import SILENCE_COLUMN, Recording, WordToken
 from recognizer.training.neural.sampling import Urn, token_urns
 from recognizer.training.recipe import Recipe
@@ -115,9 +115,11 @@ class EnglishExamples(Examples):
             sound = self._call_sound(rng)
             gain = np.sqrt(active_power(example.values, SPEECH_RATE)) * 10 ** rng.uniform(-0.7, 0.7)
             parts.insert(0, sound._replace(values=sound.values * np.float32(gain)))
-        parts = [*parts, speech] if rng.random() < 0.75 else [speech, *parts[::-1]]
+        return self._end_to_end([*parts, speech] if rng.random() < 0.75 else [speech, *parts[::-1]], example.said)
+
+    def _end_to_end(self, parts: list[Example], said: WordChoices | None) -> Example:
         samples = [np.pad(part.values, (0, TICK))[: len(part.labels) * TICK] for part in parts]
-        return Example(np.concatenate(samples), np.concatenate([part.labels for part in parts]), example.said)
+        return Example(np.concatenate(samples), np.concatenate([part.labels for part in parts]), said)
 
 
 def _kind_of(utterance: Utterance) -> str:
