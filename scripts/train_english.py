@@ -61,8 +61,8 @@ WORDS = replace(
     interruption_penalty=30.0,
     sentence_bonus=1.0,
     phone_bonus=1.15,
-    mismatch_odds=6.0,
-    slur_odds=8.0,
+    mismatch_odds=1.5,
+    slur_odds=12.5,
 )
 ASSEMBLIES = {
     "digits": Assembly(NUMBERS, phone_share=0.6, group_penalty=3.0),

@@ -202,11 +202,11 @@ class Pipeline:
 
     @cached_property
     def _lead_of(self) -> Callable[[Hypothesis, Hypothesis], float]:
-        if self.task.constrained is None or not self.task.constrained.is_sentence:
-            return greatest_lead
-        weights = self.model.decoding
-        bonuses, allowance = sentence_bonuses(self.model.hmms, weights), weights.slur_odds / weights.posterior_scale
-        return partial(lead_over_sentence, bonuses=bonuses, allowance=allowance)
+        weights, space = self.model.decoding, self.task.constrained
+        allowance = 0.0 if self.task.is_number else weights.slur_odds / weights.posterior_scale
+        if space is None or not space.is_sentence:
+            return partial(greatest_lead, allowance=allowance)
+        return partial(lead_over_sentence, bonuses=sentence_bonuses(self.model.hmms, weights), allowance=allowance)
 
     @property
     def _calibration(self) -> Calibration:
@@ -247,7 +247,8 @@ class Pipeline:
 
 def _is_beyond_mending(count: int, lengths: tuple[int, ...], weights: SearchWeights) -> bool:
     """Says whether so many words would have to be made up or hidden that the search can be spared."""
-    return all(abs(count - length) > max(weights.mismatch_odds / 2, 1) + length // 8 for length in lengths)
+    mendable = max((weights.mismatch_odds + weights.slur_odds) / 2, 1)
+    return all(abs(count - length) > mendable + length // 8 for length in lengths)
 
 
 def evidence_for(choice: Choice, scores: np.ndarray) -> StringEvidence:

@@ -31,7 +31,7 @@ class SearchWeights:
     background_db: float = between(0.0, 0, 100)  # words this far below the loudest are dropped; 0 keeps all
     # How much better, in scaled log odds, a string that breaks the constraints may fit before the result is withheld.
     mismatch_odds: float = between(8.0, 0, 1e9)
-    slur_odds: float = between(0.0, 0, 1000)  # added to that for the stretches of a sentence that dispute no digit
+    slur_odds: float = between(0.0, 0, 1000)  # added to that where other words, and no digit, are in dispute
     beam: float = between(300.0, 1, 1e9)
     # Frames are far from independent, so score differences overstate the odds by about 1 / this.
     posterior_scale: float = between(0.05, 0.001, 10)

@@ -47,8 +47,7 @@ def in_halves(between):
 )
 def test_tones_are_no_digits(sound):
     assert recognizer.recognize(sound, rate=RATE).text == ""
-    speech = resampled(*spoken("four one two six"), RATE)
-    assert recognizer.recognize(np.concatenate([sound, speech]), rate=RATE).digits == "4126"
+    assert recognizer.recognize(np.concatenate([sound, SAMPLES]), rate=RATE).digits == DEMO_DIGITS
 
 
 @pytest.mark.parametrize("length", [None, 7])

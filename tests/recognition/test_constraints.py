@@ -69,18 +69,22 @@ def test_real_strings_are_kept_at_their_length_and_withheld_at_others(corpora):
     [
         ("fifty six oh five", {}, "5605"),
         ("double five three", {"length": 3}, "553"),
-        ("one eight hundred, five five five, twelve twelve", {"length": 11}, "18005551212"),
+        ("one eight hundred, five five five, twelve twelve", {}, "18005551212"),
         ("twenty one", {}, "21"),
         ("twenty one", {"length": 3}, "201"),
-        ("my number is four one two six thank you", {"length": 4}, "4126"),
     ],
 )
 def test_constraints_work_on_the_digits_however_they_are_said(text, options, digits):
-    whisper_weights()  # the small model mishears some of these from this synthetic voice
     samples, rate = spoken(text)
-    result = recognizer.recognize(samples, rate=rate, model="digits-large", **options)
+    result = recognizer.recognize(samples, rate=rate, **options)
     assert result.digits == digits
     assert result.text in text.replace(",", "")
+
+
+def test_words_around_a_number_are_left_out():
+    whisper_weights()  # the small model hears digits in them, from this synthetic voice
+    samples, rate = spoken("my number is four one two six thank you")
+    assert recognizer.recognize(samples, rate=rate, model="digits-large", length=4).text == "four one two six"
 
 
 def test_a_long_recording_keeps_what_each_piece_heard():

@@ -66,6 +66,11 @@ def test_a_long_sentence_does_not_carry_a_digit_that_was_not_said(model):
     assert heard(sentence, **options).text == ""
 
 
+@pytest.mark.parametrize(("length", "reason"), [(6, "too-many"), (8, "too-few")])
+def test_a_numbers_length_is_checked_as_strictly_as_by_digits(length, reason, model):
+    assert recognizer.recognize(DEMO, model=model, length=length).reason == reason
+
+
 def test_a_sentence_pays_for_the_phones_of_its_words_but_not_of_its_digits():
     hmms = Recognizer(words="go,seven").model.hmms
     bonuses = sentence_bonuses(hmms, SearchWeights(sentence_bonus=2.0, phone_bonus=0.5))
