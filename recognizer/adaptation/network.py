@@ -8,7 +8,7 @@ import numpy as np
 from recognizer.adaptation.aligned import AlignedFrames
 from recognizer.common.progress import Progress
 from recognizer.emissions.neural import Neural
-from recognizer.features.network import Layer, rectify, softmax
+from recognizer.features.network import Layer, softmax
 from recognizer.hmm.word_models import WordModels
 
 _STEPS = 30
@@ -66,10 +66,10 @@ def _targets(neural: Neural, aligned: AlignedFrames) -> list[np.ndarray]:
 
 def entry_gradient(neural: Neural, entry: Layer, local: np.ndarray, targets: Sequence[np.ndarray]) -> np.ndarray:
     """Runs backpropagation of the cross-entropy to the entry layer's weights, with its bias as the last row."""
-    values = rectify(entry(local))
+    values = entry(local, rectified=True)
     active = [values > 0]
     for block in neural.network.blocks:
-        added = rectify(block(values))
+        added = block(values, rectified=True)
         active.append(added > 0)
         values += added
     error = np.zeros_like(values)

@@ -38,7 +38,9 @@ def as_float(samples: np.ndarray, name: str) -> np.ndarray:
     if samples.dtype.kind != "f":
         # A list of Python integers arrives as int64, and nearly always holds 16-bit samples.
         half = np.float32(2 ** (8 * samples.itemsize - 1) if samples.itemsize < 8 else 2**15)
-        return samples.astype(np.float32) / half - np.float32(samples.dtype.kind == "u")
+        scaled = samples.astype(np.float32)
+        scaled *= 1 / half
+        return scaled - 1 if samples.dtype.kind == "u" else scaled
     if samples.size and not -_LARGEST_SAMPLE < float(samples.min()) <= float(samples.max()) < _LARGEST_SAMPLE:
         raise RecognizerError(f"{name}: some samples are NaN or infinite. Check the program that made them.")
     return samples.astype(np.float32, copy=False)

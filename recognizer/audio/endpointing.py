@@ -14,8 +14,9 @@ def frame_levels(samples: np.ndarray, step: int, emphasis: float = 0.9, least: f
     """Measures dB relative to full scale of each `step` samples, with DC and rumble taken out."""
     count = len(samples) // step
     frames = samples[: count * step].reshape(count, step)
-    frames = frames[:, 1:] - np.float32(emphasis) * frames[:, :-1]
-    return 10 * np.log10(frames.var(axis=1) + least)
+    frames = frames[:, 1:] - np.float32(emphasis) * frames[:, :-1] if emphasis else frames[:, 1:]
+    centred = frames - frames.mean(axis=1, keepdims=True)
+    return 10 * np.log10(np.vecdot(centred, centred) / (step - 1) + least)
 
 
 def speech_frames(levels: np.ndarray, frame_seconds: float) -> np.ndarray:

@@ -1,1 +1,1 @@
-"""What every part uses: errors, text decoding, atomic files, settings, kernels, progress and workers."""
+"""What every part uses: errors, text decoding, atomic files, settings, kernels, vectors, progress and workers."""

@@ -9,6 +9,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from recognizer.common.kernel import is_compiling
+from recognizer.common.vectors.affine import Affine
 from recognizer.emissions import mixtures
 from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
 
@@ -65,11 +67,18 @@ class GaussianMixtures(TrainableEmission):
         parts = [constant[..., None], linear, -0.5 * precision.reshape(*constant.shape, -1)]
         return np.concatenate(parts, axis=2).transpose(1, 0, 2).astype(self.precision, order="C")
 
+    @cached_property
+    def _by_component(self) -> Affine:
+        return Affine(self._coefficients.transpose(0, 2, 1))
+
     def _component_scores(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
         return _project(self._coefficients[:, columns], powers)
 
     def scores(self, features: np.ndarray, columns: Columns = ALL) -> np.ndarray:
-        return mixtures.mixture_scores(self._component_scores(self._powers(features), columns))
+        powers = self._powers(features)
+        if columns is ALL and is_compiling() and powers.dtype == self.precision == np.float32:
+            return mixtures.linear_mixture_scores(powers, self._by_component.panels, len(self.weights))
+        return mixtures.mixture_scores(self._component_scores(powers, columns))
 
     def accumulate(
         self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from recognizer.common.vectors.affine import Affine
 from recognizer.emissions.protocol import Emission
 from recognizer.features.network import Layer, Network, NetworkStream, softmax
 
@@ -23,6 +25,11 @@ class PhoneEvidence:
     # [P] Where given, the phone states are columns too, after the words'. The last column is then a free loop of
     # phones: the best of them in each frame, silence (the first) aside.
     log_priors: np.ndarray | None = None
+
+    @cached_property
+    def by_column(self) -> Affine:
+        """Turns the phone states' posteriors into each column's likelihood."""
+        return Affine(self.ratios)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +51,7 @@ class Neural(Emission):
         scores = np.log(softmax(self.output(hidden))) - self.log_priors
         if (phones := self.phones) is not None:
             posteriors = softmax(phones.output(hidden))
-            scores += phones.share * (np.log(posteriors @ phones.ratios) - scores)
+            scores += phones.share * (np.log(phones.by_column(posteriors)) - scores)
             if phones.log_priors is not None:
                 own = np.log(posteriors, out=posteriors) - phones.log_priors
                 scores = np.hstack([scores, own, own[:, 1:].max(axis=1, keepdims=True)])

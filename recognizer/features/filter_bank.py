@@ -15,7 +15,7 @@ class FilterBank(Extractor):
         return self.rows(self._frames(samples, tempo), self.new_normaliser(), warp)
 
     def new_normaliser(self) -> RunningNormaliser:
-        return RunningNormaliser(self.analysis.hop / self.analysis.rate)
+        return RunningNormaliser(self.analysis.hop / self.analysis.rate, self.analysis.bands)
 
     def rows(self, frames: np.ndarray, normaliser: RunningNormaliser, warp: float = 1.0) -> np.ndarray:
         """Turns windowed frames into as many whole rows as they make."""
@@ -26,9 +26,10 @@ class FilterBank(Extractor):
         energies = mel_energies(
             frames[: count * stacked], analysis.rate, bands, analysis.low_hz, analysis.high_hz, warp
         )
-        pairs = normaliser(energies).view(np.complex64)  # moving both normalisations as one number is much quicker
-        rows = np.ascontiguousarray(pairs.reshape(count, stacked, bands).transpose(0, 2, 1))
-        return rows.view(np.float32).reshape(count, -1)
+        planes = normaliser(energies).reshape(2, count, stacked, bands)
+        rows = np.empty((count, bands, stacked, 2), np.float32)
+        rows[..., 0], rows[..., 1] = planes.swapaxes(2, 3)  # numpy copies slowly along an axis as short as two
+        return rows.reshape(count, -1)
 
 
 class FilterBankStream:

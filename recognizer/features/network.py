@@ -1,9 +1,11 @@
-"""The forward pass of the convolutional networks, in numpy alone, over a whole utterance or a few frames at a time."""
+"""The forward pass of the convolutional networks, over a whole utterance or a few frames at a time."""
 
-import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+
+from recognizer.common.vectors.affine import Affine
 
 PATCH_FRAMES = 3
 PATCH_BANDS = 3
@@ -17,16 +19,34 @@ class Layer:
     bias: np.ndarray
     taps: tuple[int, ...] = (0,)  # the frames that it reads, relative to the one that it writes
 
-    def __call__(self, values: np.ndarray) -> np.ndarray:
+    def __call__(self, values: np.ndarray, rectified: bool = False) -> np.ndarray:
         """Turns [T, W] into [T, outputs], reading zeros beyond the ends."""
-        return self.affine(
-            values if self.taps == (0,) else _side_by_side(_Context(self.taps).add(values, True), self.taps)
-        )
+        if self.taps == (0,):
+            return self._affine(values, rectified)
+        return self.over_time(_Context(self.taps).add(values, True), rectified)
 
-    def affine(self, inputs: np.ndarray) -> np.ndarray:
-        output = inputs @ self.weights
-        output += self.bias
-        return output
+    def over_time(self, window: np.ndarray, rectified: bool) -> np.ndarray:
+        """Gives the output for each frame whose taps all lie in the window."""
+        (frames, width), back = window.shape, -min(*self.taps, 0)
+        starts = np.arange(0, (frames - back - max(*self.taps, 0)) * width, width)
+        offsets = np.array([(back + tap) * width for tap in self.taps])
+        return self._affine.of_pieces(window, starts, offsets, width, rectified)
+
+    def over_patches(self, window: np.ndarray) -> np.ndarray:
+        """Turns [T + 2, B * C] into [T, B / 2 * outputs], from the zero-padded neighbourhood of every other band."""
+        channels = len(self.weights) // (PATCH_FRAMES * PATCH_BANDS)
+        width = window.shape[1] + (PATCH_BANDS - 1) * channels
+        padded = np.zeros((len(window), width), np.float32)
+        padded[:, channels:-channels] = window
+        frames = np.arange(0, (len(window) - PATCH_FRAMES + 1) * width, width)
+        bands = np.arange(0, window.shape[1] // channels * channels, BAND_STRIDE * channels)
+        starts, offsets = (frames[:, None] + bands).ravel(), np.arange(0, PATCH_FRAMES * width, width)
+        output = self._affine.of_pieces(padded, starts, offsets, PATCH_BANDS * channels, rectified=True)
+        return output.reshape(len(frames), len(bands) * output.shape[1])
+
+    @cached_property
+    def _affine(self) -> Affine:
+        return Affine(self.weights, self.bias)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,17 +76,15 @@ class NetworkStream:
 
     def local_features(self, features: np.ndarray, last: bool) -> np.ndarray:
         for layer, context in zip(self._network.patches, self._patch_contexts, strict=True):
-            patches = _patches(context.add(features, last), len(layer.weights) // (PATCH_FRAMES * PATCH_BANDS))
-            frames, bands, size = patches.shape
-            features = rectify(layer.affine(patches.reshape(-1, size))).reshape(frames, bands * len(layer.bias))
+            features = layer.over_patches(context.add(features, last))
         return features
 
     def feed(self, features: np.ndarray, last: bool = False) -> np.ndarray:
         """Takes more frames, and gives the last block's output for those now ready. `last` ends the utterance."""
-        values = rectify(self._network.entry(self.local_features(features, last)))
+        values = self._network.entry(self.local_features(features, last), rectified=True)
         for block, context in zip(self._network.blocks, self._block_contexts, strict=True):
             window = context.add(values, last)
-            values = rectify(block.affine(_side_by_side(window, block.taps)))
+            values = block.over_time(window, rectified=True)
             values += window[context.back : context.back + len(values)]
         return values
 
@@ -80,33 +98,13 @@ class _Context:
 
     def add(self, values: np.ndarray, last: bool) -> np.ndarray:
         """Gives the frames that can now be computed, with those that their taps reach on either side."""
-        kept = np.zeros((self.back, values.shape[1]), np.float32) if self._kept is None else self._kept
-        window = np.concatenate([kept, values, np.zeros((self._ahead * last, values.shape[1]), np.float32)])
+        kept = self.back if self._kept is None else len(self._kept)
+        window = np.zeros((kept + len(values) + self._ahead * last, values.shape[1]), np.float32)
+        window[kept : kept + len(values)] = values
+        if self._kept is not None:
+            window[:kept] = self._kept
         self._kept = window[max(len(window) - self.back - self._ahead, 0) :]
         return window
-
-
-def _side_by_side(window: np.ndarray, taps: tuple[int, ...]) -> np.ndarray:
-    """Lays out each frame's taps in one row."""
-    back = -min(*taps, 0)
-    count = max(len(window) - back - max(*taps, 0), 0)
-    return np.concatenate([window[back + tap : back + tap + count] for tap in taps], axis=1)
-
-
-def _patches(window: np.ndarray, channels: int) -> np.ndarray:
-    """Turns [T + 2, B * C] into [T, B / 2, 3 * 3 * C], the zero-padded neighbourhood of every other band."""
-    frames, bands = max(len(window) - PATCH_FRAMES + 1, 0), window.shape[1] // channels
-    padded = np.zeros((len(window), (bands + PATCH_BANDS - 1) * channels), np.float32)
-    padded[:, channels:-channels] = window
-    frame_step, step = padded.strides
-    shape = (frames, (bands + 1) // BAND_STRIDE, PATCH_FRAMES, PATCH_BANDS * channels)
-    view = np.ndarray(shape, np.float32, padded, strides=(frame_step, BAND_STRIDE * channels * step, frame_step, step))
-    return view.reshape(*shape[:2], math.prod(shape[2:]))
-
-
-def rectify(values: np.ndarray) -> np.ndarray:
-    """Sets negative values to zero, in place. numpy is several times quicker with a row of zeros than with one."""
-    return np.maximum(values, np.zeros(values.shape[1], np.float32), out=values)
 
 
 def softmax(logits: np.ndarray) -> np.ndarray:

@@ -2,13 +2,17 @@
 
 import numpy as np
 
+from recognizer.common.kernel import compiled_as
+
 DECIBEL = np.log(10) / 10  # one dB, in natural log of energy
 TINY_ENERGY = 1e-14  # far below one bit of 16-bit audio
 
 _LOUD_DB = 25.0
 _PEAK_FALL_DB_PER_SECOND = 5.0
-_RUNNING_RANGE_DB = 65.0
+_RUNNING_FLOOR = 10 ** (-65 / 10)  # of the peak
 _MEAN_SECONDS = 2.0
+# These bring both planes near zero mean and unit spread.
+_PLANE_OFFSETS, _PLANE_SPREADS = np.array([[5, 2], [4, 3]], np.float32)[..., None, None]
 
 
 def sustained_peak(energy: np.ndarray, frames: int = 5) -> float:
@@ -26,32 +30,54 @@ def loud_mean(values: np.ndarray, level_db: np.ndarray) -> np.ndarray:
 
 
 class RunningNormaliser:
-    """Turns band energies [T, B] into logs [T, B, 2] that depend on the past alone, over any number of calls.
+    """Turns band energies [T, B] into logs [2, T, B] that depend on the past alone, over any number of calls.
 
     One plane is relative to the recent peak level and keeps the spectral shape. The other is
     relative to each band's recent mean and so loses the microphone's colour.
     """
 
-    def __init__(self, hop_seconds: float) -> None:
+    def __init__(self, hop_seconds: float, bands: int) -> None:
         self._hop_seconds = hop_seconds
-        self._peak = -np.inf
-        self._amplitudes: np.ndarray | float = 0.0  # each band's fading sum, and the sum of its weights
-        self._weight = 0.0
+        self._peak, self._amplitudes, self._weight = -np.inf, np.zeros(bands), 0.0
 
     def __call__(self, energies: np.ndarray) -> np.ndarray:
-        seconds = np.arange(1, len(energies) + 1) * self._hop_seconds
-        fall = seconds * (_PEAK_FALL_DB_PER_SECOND * DECIBEL)
-        level = np.log(energies.mean(axis=1) + TINY_ENERGY)
-        peaks = np.maximum.accumulate(np.maximum(level + fall, self._peak)) - fall
-        peak = peaks.astype(np.float32)[:, None]
-        floored = energies + np.exp(peak - np.float32(_RUNNING_RANGE_DB * DECIBEL))
-        logs = np.log(floored)
-        # Averaging amplitudes rather than logs lets speech outweigh any silence before it.
-        growth = np.exp(seconds / _MEAN_SECONDS)[:, None]
-        amplitudes = np.cumsum(np.sqrt(floored) * growth, axis=0) + self._amplitudes
-        weights = np.cumsum(growth, axis=0) + self._weight
-        self._peak, self._amplitudes, self._weight = peaks[-1], amplitudes[-1] / growth[-1], weights[-1] / growth[-1]
-        planes = np.empty((*logs.shape, 2), np.float32)
-        planes[..., 0] = (logs - peak + 5) / 4  # both planes come out near zero mean and unit spread
-        planes[..., 1] = (logs - 2 * np.log((amplitudes / weights).astype(np.float32)) + 2) / 3
+        planes, self._peak, self._amplitudes, self._weight = _ratios(
+            energies, self._hop_seconds, self._peak, self._amplitudes, self._weight
+        )
+        np.log(planes, out=planes)
+        planes += _PLANE_OFFSETS
+        planes /= _PLANE_SPREADS
         return planes
+
+
+def _ratios_in_loops(
+    energies: np.ndarray, hop_seconds: float, peak: float, amplitudes: np.ndarray, weight: float
+) -> tuple[np.ndarray, float, np.ndarray, float]:
+    ratios, amplitudes = np.empty((2, *energies.shape), np.float32), amplitudes.copy()
+    fall, fading = hop_seconds * _PEAK_FALL_DB_PER_SECOND * DECIBEL, np.exp(-hop_seconds / _MEAN_SECONDS)
+    for t in range(len(energies)):
+        peak, weight = max(np.log(energies[t].mean() + TINY_ENERGY), peak - fall), fading * weight + 1
+        loudest = np.exp(peak)
+        for band in range(len(amplitudes)):
+            floored = energies[t, band] + loudest * _RUNNING_FLOOR
+            amplitudes[band] = fading * amplitudes[band] + np.sqrt(floored)
+            ratios[0, t, band], ratios[1, t, band] = floored / loudest, floored * (weight / amplitudes[band]) ** 2
+    return ratios, peak, amplitudes, weight
+
+
+@compiled_as(_ratios_in_loops)
+def _ratios(
+    energies: np.ndarray, hop_seconds: float, peak: float, amplitudes: np.ndarray, weight: float
+) -> tuple[np.ndarray, float, np.ndarray, float]:
+    """Gives the planes before their logs, and the new log peak, each band's fading sum, and the sum of its weights."""
+    seconds = np.arange(1, len(energies) + 1) * hop_seconds
+    fall = seconds * (_PEAK_FALL_DB_PER_SECOND * DECIBEL)
+    level = np.log(energies.mean(axis=1) + TINY_ENERGY)
+    peaks = np.maximum.accumulate(np.maximum(level + fall, peak)) - fall
+    loudest = np.exp(peaks)[:, None]
+    floored = energies + loudest * _RUNNING_FLOOR
+    # Averaging amplitudes rather than logs lets speech outweigh any silence before it.
+    growth = np.exp(seconds / _MEAN_SECONDS)[:, None]
+    sums, weights = np.cumsum(np.sqrt(floored) * growth, axis=0) + amplitudes, np.cumsum(growth, axis=0) + weight
+    ratios = np.array([floored / loudest, floored * (weights / sums) ** 2], np.float32)
+    return ratios, peaks.item(-1), sums[-1] / growth[-1], weights.item(-1) / growth.item(-1)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.features.network import Layer, rectify, softmax
+from recognizer.common.vectors.affine import rectify
+from recognizer.features.network import Layer, softmax
 
 LETTERS = " abcdefghijklmnopqrstuvwxyz'"  # the space lies beyond either end
 REACH = 5  # letters seen on each side
@@ -28,7 +29,7 @@ class LetterToSound:
         for place in reversed(range(len(word))):
             around = letters[:, place : place + 2 * REACH + 1].repeat(len(scores), axis=0)
             inputs = self.embedding[input_rows(around, sounds[:, :MEMORY], len(self.sounds))].sum(axis=1)
-            logits = self.output(rectify(self.hidden(rectify(inputs))))
+            logits = self.output(self.hidden(rectify(inputs), rectified=True))
             extended = (scores[:, None] + np.log(softmax(logits))).ravel()
             kept = np.argsort(-extended)[:_BEAM]
             scores, sounds = (

@@ -72,6 +72,6 @@ def _faint_frames(heard: Hypothesis, samples: np.ndarray, step: int, background_
     first_loud = int(np.argmax(below < _LEADING_SHARE * background_db))
     if first_loud:
         faint[: heard.spans[first_loud - 1].end] = True
-    for span, decibels in zip(heard.spans, below, strict=True):
-        faint[span.start : span.end] |= decibels > background_db
+    for span in itertools.compress(heard.spans, below > background_db):
+        faint[span.start : span.end] = True
     return faint
