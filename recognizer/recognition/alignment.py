@@ -89,7 +89,7 @@ def _mismatch(model: Model, scores: np.ndarray, samples: np.ndarray, path: State
     weights = word_scores(model.hmms, model.decoding)
     score = path.score + sum(word_score(weights, index, end - start) for index, start, end in spans)
     mismatch = max(float(model.decoding.posterior_scale * (heard.score - score)), 0.0)
-    if mismatch > model.decoding.mismatch_odds + model.decoding.slur_odds:
+    if mismatch > model.decoding.widest_mismatch_odds:
         sounds = f"'{' '.join(heard.words[:30])}'" if heard.words else "none of the model's words"
         warn(f"{name}: the transcript fits poorly (mismatch {mismatch:.0f}); it sounds like {sounds}. Check the text.")
     return mismatch

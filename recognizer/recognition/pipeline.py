@@ -195,7 +195,7 @@ class Pipeline:
         if heard and lengths and not self._is_forced and _is_beyond_mending(len(heard[0].words), lengths, weights):
             return []
         stretches = 1 + len(heard[0].words) // _WORDS_PER_SLUR if heard else 1
-        reach = (stretches * (weights.mismatch_odds + weights.slur_odds) + MARGIN) / weights.posterior_scale
+        reach = (stretches * weights.widest_mismatch_odds + MARGIN) / weights.posterior_scale
         return self._constrained.best(
             scores, count, near_only=True, least=-np.inf if self._is_forced or not heard else heard[0].score - reach
         )
@@ -247,7 +247,7 @@ class Pipeline:
 
 def _is_beyond_mending(count: int, lengths: tuple[int, ...], weights: SearchWeights) -> bool:
     """Says whether so many words would have to be made up or hidden that the search can be spared."""
-    mendable = max((weights.mismatch_odds + weights.slur_odds) / 2, 1)
+    mendable = max(weights.widest_mismatch_odds / 2, 1)
     return all(abs(count - length) > mendable + length // 8 for length in lengths)
 
 

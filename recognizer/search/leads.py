@@ -23,7 +23,7 @@ def greatest_lead(rival: Hypothesis, own: Hypothesis, allowance: float = 0.0) ->
     ]
     leads = [(0.0, 0.0), *shared, (math.inf, rival.score - own.score)]
     return max(
-        later - earlier - (0.0 if _disputes_a_digit(rival, own, start, end) else allowance)
+        later - earlier - (allowance if allowance and not _disputes_a_digit(rival, own, start, end) else 0.0)
         for (start, earlier), (end, later) in itertools.pairwise(leads)
     )
 

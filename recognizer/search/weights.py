@@ -36,6 +36,11 @@ class SearchWeights:
     # Frames are far from independent, so score differences overstate the odds by about 1 / this.
     posterior_scale: float = between(0.05, 0.001, 10)
 
+    @property
+    def widest_mismatch_odds(self) -> float:
+        """What is allowed where no digit is in dispute."""
+        return self.mismatch_odds + self.slur_odds
+
 
 class WordScores(NamedTuple):
     """Per word model: what is added on leaving it after d frames is constant - steepness (d - mean)^2."""
