@@ -81,19 +81,27 @@ def own_words() -> str:
     return table(("Task", *VARIANTS), zip(tasks, *columns, strict=True))
 
 
+def _turned_away(splits: Splits, settings: dict[str, Any]) -> list[str]:
+    known = sorted({each.text for each in load_set("dev-arabic")})[::2]
+    lost: list[bool] = []
+    others: list[bool] = []
+    noises: list[bool] = []
+    for training, test in splits:
+        engine = Recognizer(train([each for each in training if each.text in known], settings=settings | UNCHECKED))
+        for each in test:
+            (lost if each.text in known else others).append(not engine.recognize(each.path).words)
+        noises += [not engine.recognize(each.path).words for each in load_set("noise-test")]
+    return [share(sum(flags), len(flags)) for flags in (lost, others, noises)]
+
+
 def own_rejection() -> str:
-    rows, known = [], sorted({each.text for each in load_set("dev-arabic")})[::2]
-    for variant, settings in VARIANTS.items():
-        lost: list[bool] = []
-        others: list[bool] = []
-        noises: list[bool] = []
-        for training, test in three_takes():
-            engine = Recognizer(train([each for each in training if each.text in known], settings=settings | UNCHECKED))
-            for each in test:
-                (lost if each.text in known else others).append(not engine.recognize(each.path).words)
-            noises += [not engine.recognize(each.path).words for each in load_set("noise-test")]
-        rows.append((variant, *(share(sum(flags), len(flags)) for flags in (lost, others, noises))))
-    return table(("Model", "Its own words lost", "The other 20 turned away", "`noise-test` turned away"), rows)
+    voices = {"One's own, three takes": three_takes(), "New, `--folds 3`": fold_splits(load_set("dev-arabic"), 3)}
+    rows = [
+        (voice, variant, *_turned_away(splits, settings))
+        for voice, splits in voices.items()
+        for variant, settings in VARIANTS.items()
+    ]
+    return table(("Voice", "Model", "Its own words lost", "The other 20 turned away", "`noise-test` turned away"), rows)
 
 
 if __name__ == "__main__":

@@ -22,6 +22,8 @@ from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
 from recognizer.training.vocabulary import words_said
 
 _MANY_TAKES = 12
+_COPIES_OF_MANY = 5
+_MOST_COPIES = 9000  # in all, so that they add about a minute to training at most
 _EMBEDDING_VARIANCE = 2.0
 # Scores, and the gaps between them, differ with the features. The recipe's own weights are for the small embedding.
 _WEIGHTS_BY_EMBEDDING: dict[str | None, dict[str, Any]] = {
@@ -75,19 +77,20 @@ def _typical_takes(corpus: Sequence[Utterance], words: Sequence[str]) -> int:
 def sized_settings(takes: int, utterances: int, connected: bool) -> dict[str, Any]:
     """Chooses settings for a corpus.
 
-    The fewer the takes, the more is made up by augmentation, and the more the states share.
+    The fewer the takes, the more is made up by augmentation, and the more the states share. Many takes can fill
+    shorter states, and their copies stand in for the voices that weren't recorded.
     """
+    many = takes >= _MANY_TAKES
+    copies = _COPIES_OF_MANY if many else int(np.clip(round(20 / takes), 2, 10))
     return {
-        "augmentation.copies": 0
-        if utterances > 5000
-        else int(np.clip(round(20 / takes), 2 if utterances < 2000 else 1, 10)),
+        "augmentation.copies": min(copies, round(_MOST_COPIES / utterances)),
         "augmentation.spliced": 0.0 if connected else float(np.clip(3 / takes, 0.1, 2)),
         "mixtures": int(2 ** np.searchsorted([40, 120, 400], takes, side="right")),
-        "variance_smoothing": 200.0 if takes < _MANY_TAKES else 20.0,
+        "variance_smoothing": 20.0 if many else 200.0,
         "tied_covariance": takes < 2,
         "kmeans_passes": 4 if connected else 2,
-        "baum_welch_passes": 2 if takes >= _MANY_TAKES else 0,
-    }
+        "baum_welch_passes": 2 if many else 0,
+    } | ({"state_ms": 28.0} if many else {})
 
 
 def _described(recipe: Recipe) -> str:

@@ -10,6 +10,7 @@ import soundfile
 
 import recognizer
 from recognizer import Recognizer
+from recognizer.training.automatic import sized_settings
 from recognizer.training.held_out import hold_out
 from tests import toy_speech
 from tests.support import COMMAND, DEMO, ROOT, demo_samples, whisper_weights
@@ -20,9 +21,17 @@ def test_a_few_takes_give_connected_words_and_rejection(takes, toy, rng):
     model = recognizer.train(toy_speech.takes_of(toy, takes))
     assert ("held_out" in model.notes) == (takes >= 3)
     assert model.recipe["tied_covariance"] == (takes == 1)
+    assert model.recipe["state_ms"] == (28 if takes == 12 else 35)
     engine = Recognizer(model)
     assert recognizer.evaluate(engine, toy.test_strings).errors <= 1
     assert engine.recognize(DEMO).text == engine.recognize(rng.normal(size=16000), rate=8000).text == ""
+
+
+@pytest.mark.parametrize(
+    ("takes", "words", "copies"), [(1, 40, 10), (3, 400, 7), (20, 40, 5), (90, 40, 2), (3, 3000, 1), (2000, 10, 0)]
+)
+def test_a_large_corpus_gets_fewer_copies(takes, words, copies):
+    assert sized_settings(takes, takes * words, connected=False)["augmentation.copies"] == copies
 
 
 def test_the_model_needs_no_bundled_file(toy, tmp_path):
