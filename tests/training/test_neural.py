@@ -1,4 +1,5 @@
 import importlib.util
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -67,9 +68,9 @@ def test_numpy_backpropagation_matches_finite_differences(network, rng):
     entry = neural.network.entry
     gradient = entry_gradient(neural, entry, neural.network.local_features(features), [targets])
     step, losses = 1e-3 * gradient[:-1] / np.linalg.norm(gradient[:-1]), []
-    for move in (step, -2 * step):
-        entry.weights[:] += move
-        losses.append(-(neural.scores(features) * targets).sum(dtype=float))
+    for move in (step, -step):
+        moved = replace(neural.network, entry=replace(entry, weights=entry.weights + move))
+        losses.append(-(replace(neural, network=moved).scores(features) * targets).sum(dtype=float))
     assert losses[0] - losses[1] == pytest.approx(2 * (gradient[:-1] * step).sum(), rel=0.05)
 
 
