@@ -40,6 +40,7 @@ class Endpointer(Segmenter):
         self._tracker: Tracker | None = None
         self._ended: Tracker | None = None
         self._wants_more = False
+        self._last_word_end = 0
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -69,6 +70,7 @@ class Endpointer(Segmenter):
         super()._begin()
         search, lead = self._pipeline.live_search, self._samples[: len(self._levels) * self._step]
         self._tracker, self._wants_more = Tracker(self._pipeline, search, lead) if search else None, False
+        self._last_word_end = 0
 
     def _excerpt(self, frames: int) -> Excerpt:
         self._ended = self._tracker
@@ -106,7 +108,9 @@ class Endpointer(Segmenter):
         spans = [[tracker.sample_of(frame) // self._step for frame in span[1:3]] for span in tracker.leading.spans]
         peaks = [max(self._levels[start : end + 1], default=-np.inf) for start, end in spans]
         own = [(end, peak) for (_, end), peak in zip(spans, peaks, strict=True) if peak >= max(peaks) - _FAINT_DB]
-        after = self._levels[own[-1][0] : tracker.searched // self._step]
+        # A word that the search takes back for a moment is still no pause, or the next one would be cut in two.
+        self._last_word_end = max(self._last_word_end, own[-1][0])
+        after = self._levels[self._last_word_end : tracker.searched // self._step]
         as_loud = sorted(peak for _, peak in own)[len(own) // 2] - _AS_LOUD_DB
         return len(after) >= self._patient_frames or _quiet_frames([level >= as_loud for level in after]) >= wait
 

@@ -86,6 +86,14 @@ def test_a_word_that_begins_as_an_utterance_ends_is_heard_once(rng):
         assert "".join(result.digits for _, result in heard) == DEMO_DIGITS, pause
 
 
+def test_a_word_that_the_search_takes_back_for_a_moment_is_no_pause(corpora):
+    ending_in_short_sixes = corpora / "accented-numbers" / "12.flac"
+    samples, rate = soundfile.read(ending_in_short_sixes, dtype="float32")
+    stream = Recognizer().stream(8000, partials=False)
+    events = stream.feed(resampled(samples, rate, 8000)) + stream.finish()
+    assert [event.digits for event in events] == ["1855749866"]
+
+
 def test_unclear_words_are_no_pause():
     words, rate = spoken("bread, table, house, garden")
     words = resampled(words, rate, RATE) * PEAK / np.abs(words).max()
