@@ -28,7 +28,7 @@ _EMBEDDING_VARIANCE = 2.0
 # Scores, and the gaps between them, differ with the features. The recipe's own weights are for the small embedding.
 _WEIGHTS_BY_EMBEDDING: dict[str | None, dict[str, Any]] = {
     None: {"filler_penalty": 20.0, "filler_frame_penalty": 3.5, "empty_bonus": 37.0},
-    "large": {"filler_frame_penalty": 4.5},
+    "large": {"filler_frame_penalty": 3.5},
 }
 _FOR_STRANGERS = {"augmentation.speed": 0.18, "augmentation.colouring": 0.9}  # for one voice these only blur
 
