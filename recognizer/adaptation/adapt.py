@@ -92,16 +92,20 @@ def _align_all(
                 continue
             text = result.text
         try:
-            own = with_words_of(model, text)
-            transcript = known_transcript(text, own.words, FILLER in model.hmms.by_word)
+            with_its_words = with_words_of(model, text)
+            transcript = known_transcript(text, with_its_words.words, FILLER in model.hmms.by_word)
         except RecognizerError as error:
             if complain:
                 warn(f"{utterance.name}: {error} It was skipped.")
             continue
         features = model.front_end.features(samples)
-        path = best_path(own, model.emission.scores(features), transcript, not transcripts) if len(features) else None
+        path = (
+            best_path(with_its_words, model.emission.scores(features), transcript, not transcripts)
+            if len(features)
+            else None
+        )
         if path is not None and path.score > -np.inf:
-            aligned.append(AlignedFrames(features, own.hmms.bank.column[path.states]))
+            aligned.append(AlignedFrames(features, with_its_words.hmms.bank.column[path.states]))
             words += sum(slot != (FILLER,) for slot in transcript)
         elif complain:
             warn(f"{utterance.name}: too short for its transcript '{text}', so it was skipped.")

@@ -1,7 +1,6 @@
 """Speaker adaptation of Gaussian means: one linear transform for them all (MLLR), then each by itself (MAP)."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,9 +19,11 @@ def adapted_gaussians(emission: Any, hmms: WordModels, aligned: Sequence[Aligned
     pauses = np.concatenate([hmms.columns_of(pause) for pause in hmms.pauses])
     left_out = pauses if emission.adaptation == "gaussians" else np.zeros(0, int)
     statistics = _gather(emission, aligned)
-    emission = emission.with_gaussians(lambda own: replace(own, means=mllr(own, statistics, left_out)))
+    emission = emission.with_gaussians(
+        lambda gaussians: gaussians.with_centred_means(mllr(gaussians, statistics, left_out))
+    )
     statistics = _gather(emission, aligned)
-    return emission.with_gaussians(lambda own: replace(own, means=map_means(own, statistics)))
+    return emission.with_gaussians(lambda gaussians: gaussians.with_centred_means(map_means(gaussians, statistics)))
 
 
 def _gather(emission: Any, aligned: Sequence[AlignedFrames]) -> Statistics:
@@ -34,7 +35,7 @@ def _gather(emission: Any, aligned: Sequence[AlignedFrames]) -> Statistics:
 
 
 def mllr(gaussians: GaussianMixtures, statistics: Statistics, left_out: np.ndarray) -> np.ndarray:
-    """Finds the means under the likeliest affine transform, solved one row at a time.
+    """Finds the centred means under the likeliest affine transform, solved one row at a time.
 
     Every Gaussian also gets a few imaginary frames at its own mean. They hold the transform near the
     identity wherever the speech says nothing, so that one utterance can't ruin the words that it lacks.
@@ -42,7 +43,10 @@ def mllr(gaussians: GaussianMixtures, statistics: Statistics, left_out: np.ndarr
     counts, sums, _ = gaussians.moments(statistics)
     moved = np.isin(np.arange(len(counts)), left_out, invert=True)
     size = gaussians.means.shape[2]
-    means, precisions = (gaussians.means[moved].reshape(-1, size), 1 / gaussians.variances[moved].reshape(-1, size))
+    means, precisions = (
+        gaussians.centred_means[moved].reshape(-1, size),
+        1 / gaussians.variances[moved].reshape(-1, size),
+    )
     prior = (_TRANSFORM_PRIOR_FRAMES * gaussians.weights[moved] / moved.sum()).reshape(-1, 1)
     weights = (counts[moved].reshape(-1, 1) + prior) * precisions
     targets = (sums[moved].reshape(-1, size) + prior * means) * precisions
@@ -51,7 +55,7 @@ def mllr(gaussians: GaussianMixtures, statistics: Statistics, left_out: np.ndarr
         np.linalg.lstsq((extended.T * weights[:, row]) @ extended, extended.T @ targets[:, row], rcond=1e-10)[0]
         for row in range(size)
     ]
-    adapted = gaussians.means.copy()
+    adapted = gaussians.centred_means.copy()
     adapted[moved] = (extended @ np.array(rows).T).reshape(moved.sum(), -1, size)
     return adapted
 
@@ -59,4 +63,4 @@ def mllr(gaussians: GaussianMixtures, statistics: Statistics, left_out: np.ndarr
 def map_means(gaussians: GaussianMixtures, statistics: Statistics) -> np.ndarray:
     """Adapts each mean by MAP. Each mean moves toward its own frames, the further the more there are."""
     counts, sums, _ = gaussians.moments(statistics)
-    return (sums + _MEAN_PRIOR_FRAMES * gaussians.means) / (counts[..., None] + _MEAN_PRIOR_FRAMES)
+    return (sums + _MEAN_PRIOR_FRAMES * gaussians.centred_means) / (counts[..., None] + _MEAN_PRIOR_FRAMES)

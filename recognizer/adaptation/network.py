@@ -8,7 +8,7 @@ import numpy as np
 from recognizer.adaptation.aligned import AlignedFrames
 from recognizer.common.progress import Progress
 from recognizer.emissions.neural import Neural
-from recognizer.features.network import Layer, softmax
+from recognizer.features.network.layers import EightBitLayer, Layer, softmax
 from recognizer.hmm.word_models import WordModels
 
 _STEPS = 30
@@ -23,6 +23,7 @@ def adapted_network(neural: Neural, hmms: WordModels, aligned: Sequence[AlignedF
 
     Only the layer between the patches and the blocks changes, so all words share whatever is learned.
     """
+    rounded, neural = neural, neural.with_layers(lambda layer: layer.in_floats())
     inputs = [neural.network.local_features(each.features) for each in aligned]
     targets = [_targets(neural, each) for each in aligned]
     spoken = sum(int(np.isin(each.columns, hmms.columns_of(hmms.pauses[0]), invert=True).sum()) for each in aligned)
@@ -39,11 +40,9 @@ def adapted_network(neural: Neural, hmms: WordModels, aligned: Sequence[AlignedF
         power = max(power, float(np.mean(np.square(gradient))))  # steps shrink as the fit improves
         parameters = parameters - np.float32(rate * (1 - step / (_STEPS + 1)) / np.sqrt(power + 1e-12)) * momentum
         entry = Layer(parameters[:-1], parameters[-1])
-    return replace(neural, network=replace(neural.network, entry=entry))
-
-
-def _outputs(neural: Neural) -> list[Layer]:
-    return [neural.output] if neural.phones is None else [neural.output, neural.phones.output]
+    if isinstance(before := rounded.network.entry, EightBitLayer):
+        entry = EightBitLayer.of(entry, before.input_step, before.input_zero)
+    return replace(rounded, network=replace(rounded.network, entry=entry))
 
 
 def _targets(neural: Neural, aligned: AlignedFrames) -> list[np.ndarray]:
@@ -52,15 +51,15 @@ def _targets(neural: Neural, aligned: AlignedFrames) -> list[np.ndarray]:
     For each output: mostly what the alignment says, and partly what the network already believed.
     """
     hidden = neural.network.hidden(aligned.features)
-    beliefs = [softmax(output(hidden)) for output in _outputs(neural)]
+    beliefs = [softmax(output(hidden)) for output in neural.heads]
     count, columns = len(neural.log_priors), aligned.columns[:, None]
     is_word_state = columns < count  # and otherwise a phone state, or the free loop of phones
     told = [np.where(is_word_state, columns == np.arange(count), beliefs[0])]
     if neural.phones is not None:
-        fitting = np.sqrt(beliefs[1]) * neural.phones.ratios.T[np.minimum(aligned.columns, count - 1)]
-        named = columns - count == np.arange(fitting.shape[1])
-        fitting = np.where(is_word_state, fitting, np.where(named.any(axis=1, keepdims=True), named, beliefs[1]))
-        told.append(fitting / fitting.sum(axis=1, keepdims=True))
+        plausible = np.sqrt(beliefs[1]) * neural.phones.ratios.T[np.minimum(aligned.columns, count - 1)]
+        named = columns - count == np.arange(plausible.shape[1])
+        plausible = np.where(is_word_state, plausible, np.where(named.any(axis=1, keepdims=True), named, beliefs[1]))
+        told.append(plausible / plausible.sum(axis=1, keepdims=True))
     return [_KEPT_BELIEF * belief + (1 - _KEPT_BELIEF) * truth for belief, truth in zip(beliefs, told, strict=True)]
 
 
@@ -73,7 +72,7 @@ def entry_gradient(neural: Neural, entry: Layer, local: np.ndarray, targets: Seq
         active.append(added > 0)
         values += added
     error = np.zeros_like(values)
-    for output, target in zip(_outputs(neural), targets, strict=True):
+    for output, target in zip(neural.heads, targets, strict=True):
         error += (softmax(output(values)) - target) @ output.weights.T
     for block, passed in zip(neural.network.blocks[::-1], active[::-1], strict=False):
         # A convolution's transpose reads the mirrored frames, through each tap's transposed weights.

@@ -89,10 +89,10 @@ def _by_agreement(foreign: bytes, readings: dict[str, str]) -> tuple[str, str] |
     letters = re.findall(rb"[\xc0-\xff]", foreign)
     if len(letters) > len(re.findall(rb"[A-Za-z]", foreign)) or re.search(rb"[\x81-\xff]{3}", foreign):
         return None
-    fitting = [page for page in _LATIN[:3] if page in readings and _is_wordlike(readings[page])]
+    wordlike = [page for page in _LATIN[:3] if page in readings and _is_wordlike(readings[page])]
     return (
-        (fitting[0], "as no other Latin code page gives other words")
-        if len({readings[page] for page in fitting}) == 1
+        (wordlike[0], "as no other Latin code page gives other words")
+        if len({readings[page] for page in wordlike}) == 1
         else None
     )
 
@@ -105,7 +105,7 @@ def _by_locale(readings: dict[str, str]) -> tuple[str, str] | None:
     """Goes by this computer's language. English says nothing, since people use it whatever their own is."""
     language = os.environ.get("LC_ALL") or os.environ.get("LC_CTYPE") or os.environ.get("LANG") or ""
     pages = [page for page, names in _LANGUAGES.items() if re.match(f"({names.replace(' ', '|')})(?![a-z])", language)]
-    system = {"gbk": "gb18030", "cp950": "big5"}.get(own := codecs.lookup(locale.getencoding()).name, own)
+    system = {"gbk": "gb18030", "cp950": "big5"}.get(encoding := codecs.lookup(locale.getencoding()).name, encoding)
     for page in [*pages[:1], *[system] * (system != "cp1252")]:
         if page in readings and (page not in _LATIN or _is_wordlike(readings[page])):
             return page, "the code page of this computer's language"

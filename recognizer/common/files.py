@@ -31,3 +31,9 @@ def relative_name(path: Path, folder: Path) -> str:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:
         return path.resolve().as_posix()
+
+
+def bundled_folder() -> Path:
+    """Finds the bundled models. Inside the package when installed from a wheel, and beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "models" if (package / "models").is_dir() else package.parent / "models"

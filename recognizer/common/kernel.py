@@ -92,8 +92,6 @@ def _compiled(function: Callable, may_reorder: bool = False) -> Any:
     import numba
     from numba.extending import overload
 
-    from recognizer.common.vectors import lowering  # noqa: F401
-
     with _lock:
         # Helpers allocate nothing, so they need no reference counting, which would dominate their time.
         inlined: Any = {"_nrt": False, "forceinline": True}

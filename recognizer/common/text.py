@@ -83,3 +83,18 @@ def _is_mostly_utf8(data: bytes) -> bool:
 def normalise_word(word: str) -> str:
     """Gives one spelling for any letter case, accent composition and spacing."""
     return " ".join(unicodedata.normalize("NFC", word.translate(_INVISIBLE).lower()).split())
+
+
+def unwrapped_cell(cell: str) -> str:
+    """Unwraps ="007", which is how spreadsheets keep leading zeros."""
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def spreadsheet_number(cell: str, place: str) -> str:
+    """Undoes what a spreadsheet does to a number, where that can be done."""
+    if re.fullmatch(r"\s*\d(?:[.,]\d+)?E\+\d+\s*", cell, re.IGNORECASE):
+        raise RecognizerError(
+            f"{place}: a spreadsheet turned the digits into {cell}. Format the column as text and retype them."
+        )
+    match = re.fullmatch(r"\s*(\d+)\.00?\s*|\s*(\d{2,}),00?\s*", cell)
+    return (match[1] or match[2]) if match else cell

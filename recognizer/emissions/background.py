@@ -19,10 +19,10 @@ class WithBackground(Emission):
     own_share: float = 0.0
 
     def scores(self, features: np.ndarray) -> np.ndarray:
-        own, general = self.spectral.scores(features), self.background.scores(features)
+        of_words, general = self.spectral.scores(features), self.background.scores(features)
         if self.own_share:
-            general += self.own_share * (own.max(axis=1, keepdims=True) - general)
-        return np.hstack([own, general])
+            general += self.own_share * (of_words.max(axis=1, keepdims=True) - general)
+        return np.hstack([of_words, general])
 
     @property
     def adaptation(self) -> str | None:
@@ -39,6 +39,6 @@ class WithBackground(Emission):
         self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: np.ndarray, hard: bool
     ) -> None:
         """Adds frames to the words' statistics. The background stands for other sounds, and so learns nothing."""
-        own = columns < self.spectral.scores(features[:1]).shape[1]
-        if own.any():
-            self.spectral.accumulate(statistics, features, occupancy[:, own], columns[own], hard)
+        is_word_state = columns < self.spectral.scores(features[:1]).shape[1]
+        if is_word_state.any():
+            self.spectral.accumulate(statistics, features, occupancy[:, is_word_state], columns[is_word_state], hard)

@@ -3,14 +3,12 @@
 from __future__ import annotations  # or naming np.random would import it
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from recognizer.common.kernel import is_compiling
-from recognizer.common.vectors.affine import Affine
 from recognizer.emissions import mixtures
 from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
 
@@ -22,6 +20,8 @@ class GaussianMixtures(TrainableEmission):
     weights: np.ndarray  # [C, M]
     means: np.ndarray  # [C, M, D]
     covariances: np.ndarray  # [C, M, D], or [C, M, D, D] when full
+    # [D] Sums and scores are taken around this, as the squares of features far from zero would lose their variances.
+    origin: np.ndarray | None = None
     precision: ClassVar[type] = np.float32
 
     @classmethod
@@ -29,8 +29,15 @@ class GaussianMixtures(TrainableEmission):
         """Makes the starting point. Every column is the Gaussian of all the frames."""
         variance = np.maximum(frames.var(axis=0, dtype=np.float64), floors.variance)
         covariance = np.diag(variance) if full else variance
-        means = np.tile(frames.mean(axis=0, dtype=np.float64), (columns, 1, 1))
-        return cls(np.ones((columns, 1)), means, np.repeat(covariance[None, None], columns, axis=0))
+        mean, covariances = frames.mean(axis=0, dtype=np.float64), np.repeat(covariance[None, None], columns, axis=0)
+        return cls(np.ones((columns, 1)), np.tile(mean, (columns, 1, 1)), covariances, mean.astype(cls.precision))
+
+    @property
+    def centred_means(self) -> np.ndarray:
+        return self.means if self.origin is None else self.means - self.origin
+
+    def with_centred_means(self, means: np.ndarray) -> Self:
+        return replace(self, means=means if self.origin is None else means + self.origin)
 
     @property
     def full(self) -> bool:
@@ -41,13 +48,16 @@ class GaussianMixtures(TrainableEmission):
         return np.diagonal(self.covariances, axis1=2, axis2=3) if self.full else self.covariances
 
     def selected(self, columns: np.ndarray) -> GaussianMixtures:
-        return GaussianMixtures(self.weights[columns], self.means[columns], self.covariances[columns])
+        return replace(
+            self, weights=self.weights[columns], means=self.means[columns], covariances=self.covariances[columns]
+        )
 
     def _powers(self, features: np.ndarray) -> np.ndarray:
-        """Gives [T, 1 + D + P]: 1, x and the products of x.
+        """Gives [T, 1 + D + P]: 1, x and the products of x, where x is counted from the origin.
 
         A log density is linear in them, and so are its statistics.
         """
+        features = features if self.origin is None else features - self.origin
         products = (features[:, :, None] * features[:, None, :]) if self.full else features * features
         width = features.shape[1] ** (2 if self.full else 1)
         return np.hstack([np.ones((len(features), 1), np.float32), features, products.reshape(-1, width)])
@@ -57,28 +67,21 @@ class GaussianMixtures(TrainableEmission):
         """[M, C, 1 + D + P], such that log(c N(x)) = coefficients . powers(x)."""
         if self.full:
             precision = np.linalg.inv(self.covariances)
-            linear = np.einsum("cmij,cmj->cmi", precision, self.means)
+            linear = np.einsum("cmij,cmj->cmi", precision, self.centred_means)
             log_determinant = np.linalg.slogdet(2 * np.pi * self.covariances)[1]
         else:
             precision = 1 / self.covariances
-            linear = precision * self.means
+            linear = precision * self.centred_means
             log_determinant = np.log(2 * np.pi * self.covariances).sum(axis=2)
-        constant = mixtures.log_weights(self.weights) - 0.5 * (log_determinant + np.vecdot(linear, self.means))
+        constant = mixtures.log_weights(self.weights) - 0.5 * (log_determinant + np.vecdot(linear, self.centred_means))
         parts = [constant[..., None], linear, -0.5 * precision.reshape(*constant.shape, -1)]
         return np.concatenate(parts, axis=2).transpose(1, 0, 2).astype(self.precision, order="C")
-
-    @cached_property
-    def _by_component(self) -> Affine:
-        return Affine(self._coefficients.transpose(0, 2, 1))
 
     def _component_scores(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
         return _project(self._coefficients[:, columns], powers)
 
     def scores(self, features: np.ndarray, columns: Columns = ALL) -> np.ndarray:
-        powers = self._powers(features)
-        if columns is ALL and is_compiling() and powers.dtype == self.precision == np.float32:
-            return mixtures.linear_mixture_scores(powers, self._by_component.panels, len(self.weights))
-        return mixtures.mixture_scores(self._component_scores(powers, columns))
+        return mixtures.mixture_scores(self._component_scores(self._powers(features), columns))
 
     def accumulate(
         self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
@@ -94,14 +97,14 @@ class GaussianMixtures(TrainableEmission):
 
         Segmental k-means clusters by Euclidean distance, here in units of the column's own spread.
         """
-        means, weights = self.means[columns], self.weights[columns]
+        means, weights = self.centred_means[columns], self.weights[columns]
         scaled = means / (weights[..., None] * self.variances[columns]).sum(axis=1, keepdims=True)
         constant = np.where(weights > 0, -0.5 * np.vecdot(scaled, means), mixtures.UNUSED)
         coefficients = np.concatenate([constant[..., None], scaled], axis=2, dtype=np.float32)
         return _project(coefficients.transpose(1, 0, 2), powers[:, : coefficients.shape[2]])
 
     def moments(self, statistics: Statistics) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Gives frames [C, M], sums of x, and sums of its products, shaped like the means and covariances."""
+        """Gives frames [C, M], sums of x, and sums of its products, around the origin."""
         moments, end = statistics["moments"], 1 + self.means.shape[2]
         return moments[..., 0], moments[..., 1:end], moments[..., end:].reshape(self.covariances.shape)
 
@@ -109,7 +112,7 @@ class GaussianMixtures(TrainableEmission):
         """Applies equations (52) to (54)."""
         counts, sums, products = self.moments(statistics)
         seen = counts > mixtures.LEAST_FRAMES
-        means, covariances = self.means.copy(), self.covariances.copy()
+        means, covariances = self.centred_means.copy(), self.covariances.copy()
         mean = means[seen] = sums[seen] / counts[seen][:, None]
         frames = counts[seen].reshape(-1, *[1] * (products.ndim - 2))
         scatter = products[seen] - frames * (mean[:, :, None] * mean[:, None, :] if self.full else mean * mean)
@@ -119,7 +122,9 @@ class GaussianMixtures(TrainableEmission):
         else:
             covariances[seen] = (scatter + floors.variance_smoothing * pooled) / (frames + floors.variance_smoothing)
         weights = mixtures.updated_weights(self.weights, counts, floors.probability)
-        return GaussianMixtures(weights, means, self.floored(covariances, floors.variance))
+        return replace(
+            self.with_centred_means(means), weights=weights, covariances=self.floored(covariances, floors.variance)
+        )
 
     def floored(self, covariances: np.ndarray, floor: np.ndarray) -> np.ndarray:
         """Applies the variance floor.
@@ -137,7 +142,9 @@ class GaussianMixtures(TrainableEmission):
         weights, parents, sides = mixtures.split_plan(self.weights, frames, components, least_frames)
         rows = np.arange(len(weights))[:, None]
         step = _SPLIT_DEVIATIONS * sides[..., None] * np.sqrt(self.variances[rows, parents])
-        return GaussianMixtures(weights, self.means[rows, parents] + step, self.covariances[rows, parents])
+        return replace(
+            self, weights=weights, means=self.means[rows, parents] + step, covariances=self.covariances[rows, parents]
+        )
 
     @property
     def adaptation(self) -> str | None:

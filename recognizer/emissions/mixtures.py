@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.common.kernel import compiled_as, helper, kernel
-from recognizer.common.vectors.affine import TILE_ROWS, tile
-from recognizer.common.vectors.lanes import filled, lane_count, larger, load, store
+from recognizer.common.kernel import compiled_as, helper
 from recognizer.hmm.floors import floored_distributions
 
 LEAST_FRAMES = 1e-3  # below this a component keeps its parameters
@@ -69,44 +67,12 @@ _best_and_total = compiled_as(_best_and_total_in_loops)(_exact_best_and_total)
 
 @helper
 def _quick_exp(x: Any) -> Any:
-    """Gives exp(x), for a number or lanes, as exp(x / 32) to the 32nd power. The compiler has no vector form of it."""
+    """Gives exp(x) as exp(x / 32) to the 32nd power. The compiler has no vector form of it."""
     x, one = x * np.float32(1 / 32), np.float32(1)
     ratio = one + x * (one + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24))))
     for _ in range(5):
         ratio = ratio * ratio
     return ratio
-
-
-def linear_mixture_scores(rows: np.ndarray, panels: np.ndarray, columns: int) -> np.ndarray:
-    """Gives `mixture_scores` where each component's score is linear in a frame's row, without ever storing them all.
-
-    `panels` are [M, ...], each component's coefficients as `Affine` arranges them. It is for compiled kernels only.
-    """
-    if rows.shape[1] != panels.shape[2] - 1:
-        raise ValueError("the densities are for features of another size")
-    best, total = _best_and_total_by_tiles(rows.ravel(), np.arange(0, rows.size, rows.shape[1]), panels)
-    return np.add(best[: len(rows), :columns], np.log(total, out=total)[: len(rows), :columns])
-
-
-@kernel
-def _best_and_total_by_tiles(flat: np.ndarray, starts: np.ndarray, panels: np.ndarray) -> np.ndarray:
-    components, width, offsets = len(panels), panels.shape[1] * lane_count(), np.zeros(1, np.intp)
-    results = np.empty((2, -(-len(starts) // TILE_ROWS) * TILE_ROWS, width), np.float32)
-    scores = np.empty((TILE_ROWS, components, lane_count()), np.float32)
-    for panel in range(panels.shape[1]):
-        for t in range(0, len(starts), TILE_ROWS):
-            for component in range(components):
-                for row, sums in enumerate(tile(flat, starts, t, offsets, panels[component, panel])):
-                    store(scores, (row * components + component) * lane_count(), sums)
-            for row in range(TILE_ROWS):
-                own, best, total = scores[row], filled(-np.inf), filled(0.0)
-                for component in range(components):
-                    best = larger(best, load(own, component * lane_count()))
-                for component in range(components):
-                    total = total + _quick_exp(larger(load(own, component * lane_count()) - best, filled(_NEGLIGIBLE)))
-                store(results, (t + row) * width + panel * lane_count(), best)
-                store(results, results[0].size + (t + row) * width + panel * lane_count(), total)
-    return results
 
 
 def component_occupancy(components: np.ndarray, occupancy: np.ndarray, hard: bool) -> np.ndarray:

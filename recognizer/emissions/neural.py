@@ -1,14 +1,13 @@
 """A network's state posteriors, divided by the states' priors, as scaled likelihoods."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recognizer.common.vectors.affine import Affine
 from recognizer.emissions.protocol import Emission
-from recognizer.features.network import Layer, Network, NetworkStream, softmax
+from recognizer.features.network.forward import Network
+from recognizer.features.network.layers import Layer, softmax
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +25,6 @@ class PhoneEvidence:
     # phones: the best of them in each frame, silence (the first) aside.
     log_priors: np.ndarray | None = None
 
-    @cached_property
-    def by_column(self) -> Affine:
-        """Turns the phone states' posteriors into each column's likelihood."""
-        return Affine(self.ratios)
-
 
 @dataclass(frozen=True, eq=False)
 class Neural(Emission):
@@ -40,21 +34,30 @@ class Neural(Emission):
     scale: float  # against the transitions: neighbouring frames share much of their evidence
     phones: PhoneEvidence | None = None
 
+    @property
+    def heads(self) -> tuple[Layer, ...]:
+        return (self.output,) if self.phones is None else (self.output, self.phones.output)
+
+    def with_layers(self, change: Callable[[Layer], Layer]) -> "Neural":
+        phones = self.phones and replace(self.phones, output=change(self.phones.output))
+        return replace(self, network=self.network.with_layers(change), output=change(self.output), phones=phones)
+
     def scores(self, features: np.ndarray) -> np.ndarray:
-        return self.scores_from_hidden(self.network.hidden(features))
+        return self.stream()(features, True)
 
     def stream(self) -> Callable[[np.ndarray, bool], np.ndarray]:
-        network = NetworkStream(self.network)
-        return lambda features, last: self.scores_from_hidden(network.feed(features, last))
+        feed = self.network.stream(self.heads)
+        return lambda features, last: self.scores_from_logits(feed(features, last))
 
-    def scores_from_hidden(self, hidden: np.ndarray) -> np.ndarray:
-        scores = np.log(softmax(self.output(hidden))) - self.log_priors
+    def scores_from_logits(self, logits: Sequence[np.ndarray]) -> np.ndarray:
+        """Takes the output of each of the `heads`."""
+        scores = np.log(softmax(logits[0])) - self.log_priors
         if (phones := self.phones) is not None:
-            posteriors = softmax(phones.output(hidden))
-            scores += phones.share * (np.log(phones.by_column(posteriors)) - scores)
+            posteriors = softmax(logits[1])
+            scores += phones.share * (np.log(posteriors @ phones.ratios) - scores)
             if phones.log_priors is not None:
-                own = np.log(posteriors, out=posteriors) - phones.log_priors
-                scores = np.hstack([scores, own, own[:, 1:].max(axis=1, keepdims=True)])
+                phone_scores = np.log(posteriors, out=posteriors) - phones.log_priors
+                scores = np.hstack([scores, phone_scores, phone_scores[:, 1:].max(axis=1, keepdims=True)])
         return self.scale * scores
 
     @property

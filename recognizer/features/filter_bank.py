@@ -11,6 +11,10 @@ from recognizer.features.normalisation import RunningNormaliser
 class FilterBank(Extractor):
     """Each row is [bands, stacked frames, two normalisations], flattened."""
 
+    @property
+    def width(self) -> int:
+        return 2 * self.analysis.stacked * self.analysis.bands
+
     def features(self, samples: np.ndarray, tempo: float = 1.0, warp: float = 1.0) -> np.ndarray:
         return self.rows(self._frames(samples, tempo), self.new_normaliser(), warp)
 
@@ -22,7 +26,7 @@ class FilterBank(Extractor):
         analysis = self.analysis
         count, stacked, bands = len(frames) // analysis.stacked, analysis.stacked, analysis.bands
         if not count:
-            return np.zeros((0, 2 * stacked * bands), np.float32)
+            return np.zeros((0, self.width), np.float32)
         energies = mel_energies(
             frames[: count * stacked], analysis.rate, bands, analysis.low_hz, analysis.high_hz, warp
         )

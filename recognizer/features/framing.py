@@ -34,6 +34,6 @@ def cut_frames(padded: np.ndarray, starts: np.ndarray, window: np.ndarray) -> np
     width = len(window)
     frames = as_strided(padded, (len(padded) - width + 1, width), padded.strides * 2)[starts]
     # Removing each frame's own mean takes out a DC offset without looking at the rest of the audio.
-    frames -= (frames @ np.full(width, 1 / width, np.float32))[:, None]
+    frames -= frames.mean(axis=1, keepdims=True, dtype=np.float64).astype(np.float32)
     frames *= window
     return frames

@@ -8,7 +8,8 @@ from recognizer.audio.resampling import resampled
 from recognizer.features.analysis import NETWORK_KINDS, Analysis, Extractor
 from recognizer.features.cepstra import LpcCepstra, MelCepstra, NormalisedAutocorrelation
 from recognizer.features.filter_bank import FilterBank, FilterBankStream
-from recognizer.features.network import Layer, Network
+from recognizer.features.network.forward import Network
+from recognizer.features.network.layers import Layer
 
 _CONTEXT_SECONDS = 1.5  # analysed again before the new frames, for the normalisation to settle
 _UNSETTLED_SECONDS = 0.12  # the latest frames wait for some of what follows them
@@ -20,11 +21,12 @@ _EXTRACTORS: dict[str, type[Extractor]] = {
 }
 
 
-def extractor_of(analysis: Analysis) -> Extractor:
+def extractor_of(analysis: Analysis, encoder_checksum: str = "") -> Extractor:
     if analysis.kind == "whisper":  # few models use it, so the others don't wait for its import
+        from recognizer.features.whisper.encoders import ENCODERS
         from recognizer.features.whisper.extractor import WhisperFeatures
 
-        return WhisperFeatures(analysis)
+        return WhisperFeatures(analysis, ENCODERS[encoder_checksum])
     return _EXTRACTORS[analysis.kind](analysis)
 
 
@@ -36,8 +38,9 @@ class Embedding:
     network: Network
     projection: Layer
 
-    def features(self, samples: np.ndarray, tempo: float, warp: float) -> np.ndarray:
-        return self.projection(self.network.hidden(extractor_of(self.analysis).features(samples, tempo, warp)))
+    def features(self, samples: np.ndarray, tempo: float, warp: float, encoder_checksum: str) -> np.ndarray:
+        inputs = extractor_of(self.analysis, encoder_checksum).features(samples, tempo, warp)
+        return self.projection(self.network.hidden(inputs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +72,13 @@ class FrontEnd:
 
     def features(self, samples: np.ndarray, tempo: float = 1.0, warp: float = 1.0) -> np.ndarray:
         """Gives [T, D]: the embedding's columns, if there is one, and then the analysis's."""
-        analysed = extractor_of(self.analysis).features(samples, tempo, warp)
+        analysed = extractor_of(self.analysis, self.encoder_checksum).features(samples, tempo, warp)
         if self.embedding is None:
             return analysed
         rate, step = self.embedding.analysis.rate, self.embedding.analysis.frame_step
         samples = resampled(samples, self.rate, rate)
         shortfall = max(int(step * tempo) + 2 - len(samples), 0)
-        embedded = self.embedding.features(np.pad(samples, (0, shortfall)), tempo, warp)
+        embedded = self.embedding.features(np.pad(samples, (0, shortfall)), tempo, warp, self.encoder_checksum)
         nearest = ((np.arange(len(analysed)) + 0.5) * self.frame_seconds * rate / step).astype(np.intp)
         return np.concatenate([embedded[np.minimum(nearest, len(embedded) - 1)], analysed], axis=1)
 

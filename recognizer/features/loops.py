@@ -6,10 +6,10 @@ import numpy as np
 def cut_frames(padded: np.ndarray, starts: np.ndarray, window: np.ndarray) -> np.ndarray:
     frames = np.empty((len(starts), len(window)), np.float32)
     for t in range(len(starts)):
-        source, frame, total = padded[starts[t] :], frames[t], np.float32(0)
+        source, frame, total = padded[starts[t] :], frames[t], 0.0
         for n in range(len(window)):
             total += source[n]
-        mean = total / np.float32(len(window))
+        mean = np.float32(total / len(window))
         for n in range(len(window)):
             frame[n] = (source[n] - mean) * window[n]
     return frames

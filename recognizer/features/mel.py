@@ -4,9 +4,6 @@ import functools
 
 import numpy as np
 
-from recognizer.common.kernel import is_compiling
-from recognizer.features.fourier import Filters, band_energies, filters_of
-
 _WARP_KNEE = 0.8  # share of the band that a vocal tract warp scales evenly
 
 
@@ -15,15 +12,15 @@ def mel_energies(
 ) -> np.ndarray:
     """Turns [T, N] windowed frames to [T, bands] energies. A warp above 1 sounds like a shorter vocal tract."""
     size = 1 << (frames.shape[1] - 1).bit_length()
-    shape = rate, size, bands, low_hz, high_hz, round(warp, 2)
-    if is_compiling():
-        return band_energies(frames, _filters(*shape))
     padded = np.zeros((len(frames), size), np.float32)
     padded[:, : frames.shape[1]] = frames
     # The normalised transform is the one that numpy runs in single precision.
     parts = np.fft.rfft(padded, norm="ortho").view(np.float32)
     parts *= parts
-    return parts @ _interleaved_bank(*shape)
+    # In single precision these sums would depend on how many frames come at once, and bytes would magnify that.
+    return ((parts[:, 0::2] + parts[:, 1::2]) @ _bank(rate, size, bands, low_hz, high_hz, round(warp, 2))).astype(
+        np.float32
+    )
 
 
 def mel_bank(rate: int, size: int, bands: int, low_hz: float, high_hz: float, warp: float = 1.0) -> np.ndarray:
@@ -42,15 +39,7 @@ def triangles(edges: np.ndarray, rate: int, size: int, warp: float) -> np.ndarra
     return np.maximum(0.0, np.minimum(rising, falling))
 
 
-@functools.lru_cache(maxsize=256)
-def _interleaved_bank(*shape: float) -> np.ndarray:
-    """Gives the filter bank. Each row twice, to sum the squared real and imaginary parts in the same product."""
-    return np.repeat(mel_bank(*shape), 2, axis=0).astype(np.float32)  # type: ignore[arg-type]
-
-
-@functools.lru_cache(maxsize=256)
-def _filters(*shape: float) -> Filters:
-    return filters_of(mel_bank(*shape))  # type: ignore[arg-type]
+_bank = functools.lru_cache(maxsize=256)(mel_bank)
 
 
 @functools.cache

@@ -42,7 +42,7 @@ class RunningNormaliser:
 
     def __call__(self, energies: np.ndarray) -> np.ndarray:
         planes, self._peak, self._amplitudes, self._weight = _ratios(
-            energies, self._hop_seconds, self._peak, self._amplitudes, self._weight
+            energies.astype(np.float64), self._hop_seconds, self._peak, self._amplitudes, self._weight
         )
         np.log(planes, out=planes)
         planes += _PLANE_OFFSETS

@@ -161,3 +161,12 @@ def test_the_background_moves_toward_the_best_state_by_its_share():
 
     scores = WithBackground(normals(1.0, 9.0), normals(4.0), 0.25).scores(np.zeros((1, 1), np.float32))
     np.testing.assert_allclose(scores + np.log(2 * np.pi) / 2, [[-0.5, -40.5, 0.25 * -0.5 + 0.75 * -8]], rtol=1e-5)
+
+
+def test_gaussians_far_from_zero_keep_their_variances_in_single_precision(rng):
+    frames, floors = (1e5 + rng.normal(size=(2000, 3))).astype(np.float32), Floors(np.full(3, 1e-4), 0.0)
+    start = GaussianMixtures.untrained(frames, 1, floors)
+    start.accumulate(statistics := Statistics(), frames, np.ones((2000, 1), np.float32), ALL, hard=False)
+    trained = start.updated(statistics, floors)
+    np.testing.assert_allclose(trained.covariances.ravel(), frames.var(axis=0, dtype=float), rtol=1e-3)
+    assert trained.scores(frames).mean() == pytest.approx(-1.5 * np.log(2 * np.pi * np.e), abs=0.1)

@@ -1,1 +1,1 @@
-"""The encoder of OpenAI's Whisper tiny.en, frozen, as a front end."""
+"""The frozen encoder of one of OpenAI's Whisper models, as a front end."""

@@ -1,19 +1,17 @@
 """Whisper's own log mel spectrum, and two of its encoder's layers as features every 40 ms."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from recognizer.common.deadline import check_deadline
-from recognizer.features.analysis import WHISPER_ANALYSIS, Extractor
+from recognizer.features.analysis import WHISPER_ANALYSIS, Analysis, Extractor
 from recognizer.features.framing import windowed_frames
 from recognizer.features.mel import triangles
 from recognizer.features.normalisation import sustained_peak
-from recognizer.features.whisper.encoder import WIDTH, layer_outputs
-from recognizer.features.whisper.weights import encoder_weights
+from recognizer.features.whisper.encoders import Encoder
+from recognizer.features.whisper.forward import encoder_network
 
-KEPT_LAYERS = (1, 3)  # the last says what was said, and an early one says just when
 _BANDS, _WIDTH = 80, 400
 _RANGE_DECADES = 8.0
 _PEAK_DECADES = 1.0  # where speech at a usual level has its peak; setting it there makes the level irrelevant
@@ -22,15 +20,25 @@ _WINDOW, _OVERLAP = 1200, 200
 
 
 class WhisperFeatures(Extractor):
+    def __init__(self, analysis: Analysis, encoder: Encoder) -> None:
+        super().__init__(analysis)
+        self._encoder = encoder
+
     def features(self, samples: np.ndarray, tempo: float = 1.0, warp: float = 1.0) -> np.ndarray:
-        spectrum, weights = log_mel(samples, tempo, warp), encoder_weights()
-        parts = [np.zeros((0, 2 * len(KEPT_LAYERS) * WIDTH), np.float32)]
-        for window, kept in windows(len(spectrum)):
-            check_deadline()
-            outputs = layer_outputs(spectrum[window], weights)
-            paired = np.hstack([outputs[layer] for layer in KEPT_LAYERS]).reshape(-1, parts[0].shape[1])
-            parts.append(paired[kept])
-        return np.concatenate(parts)
+        return self.of_spectra([log_mel(samples, tempo, warp)])[0]
+
+    def of_spectra(self, spectra: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """Encodes spectra of any length. Short ones are encoded together."""
+        encoder = self._encoder
+        pending = [(place, *cut) for place, spectrum in enumerate(spectra) for cut in windows(len(spectrum))]
+        parts = [[np.zeros((0, encoder.feature_count), np.float32)] for _ in spectra]
+        while pending:
+            frames = np.cumsum([len(spectra[place][window]) for place, window, _ in pending])
+            batch, pending = pending[: (count := np.searchsorted(frames, 2 * _WINDOW, "right"))], pending[count:]
+            encoded = encoder_network(encoder).encode([spectra[place][window] for place, window, _ in batch])
+            for (place, _, kept), features in zip(batch, encoded, strict=True):
+                parts[place].append(features[kept])
+        return [np.concatenate(each) for each in parts]
 
 
 def windows(frames: int) -> Iterator[tuple[slice, slice]]:

@@ -1,1 +1,0 @@
-"""Arithmetic on whole vector registers, for the few loops in which recognition spends most of its time."""

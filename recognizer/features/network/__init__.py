@@ -1,0 +1,1 @@
+"""The convolutional networks: their layers, their forward pass in numpy, and the same pass in onnxruntime."""
