@@ -47,15 +47,15 @@ def sized_recipe(corpus: Sequence[Utterance], words: Sequence[str], settings: Ma
 
 
 def train_automatically(
-    run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], own_keys: Collection[str]
+    run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], user_keys: Collection[str]
 ) -> Model:
-    """Trains by a sized recipe. `own_keys` are those that the user set, which are taken as they are."""
+    """Trains by a sized recipe. `user_keys` are those that the user set, which are taken as they are."""
     size = recipe.embedding_size if recipe.embedding else "small"
     generic, takes = load_generic_speech(size, recipe.front_end.rate), _typical_takes(corpus, words)
     if recipe.front_end != generic.front_end.analysis:
         warn("With a changed front end, the model can't reject other speech unless it is trained on some (--words).")
     fitted = _WEIGHTS_BY_EMBEDDING.get(size if recipe.embedding else None, {})
-    weights = {name: value for name, value in fitted.items() if f"decoding.{name}" not in own_keys}
+    weights = {name: value for name, value in fitted.items() if f"decoding.{name}" not in user_keys}
     recipe = replace(recipe, decoding=replace(recipe.decoding, **weights))
     run.progress.note(f"{len(words)} words, typically with {takes} take(s) each. Chose {_described(recipe)}.")
     model = _fit(run, corpus, recipe, words, generic)
@@ -111,7 +111,7 @@ def _fit(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[
     model = train_hmms(run, corpus, recipe, front_end, words, {}).model(recipe.decoding)
     if front_end.embedding is not None:
         size = len(front_end.embedding.projection.bias)
-        emission = cast(TrainableEmission, model.emission).with_gaussians(lambda own: _less_sure(own, size))
+        emission = cast(TrainableEmission, model.emission).with_gaussians(lambda gaussians: _less_sure(gaussians, size))
         model = replace(model, emission=emission)
     return with_background(model, generic) if recipe.front_end == generic.front_end.analysis else model
 

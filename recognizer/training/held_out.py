@@ -9,10 +9,10 @@ from typing import NamedTuple
 from recognizer.common.errors import RecognizerError
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
+from recognizer.decision.decide import Answer
 from recognizer.hmm.word_models import FILLER
 from recognizer.language.transcripts import TranscriptReader
 from recognizer.model.model import Model
-from recognizer.recognition.choosing import Refusal
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
 
@@ -67,14 +67,15 @@ def estimate_accuracy(model: Model, test: Iterable[Utterance]) -> HeldOutAccurac
             samples = load_samples(utterance, model.front_end.rate)
         except RecognizerError:
             continue  # training reports it
-        scores, choice = pipeline.scored_choice(samples)
-        if (FILLER,) in slots or isinstance(choice, Refusal) or not choice.candidates:
+        situation = pipeline.situation_of(samples)
+        decision = pipeline.decision(pipeline.interpretations(situation), situation)
+        if (FILLER,) in slots or not isinstance(decision, Answer):
             continue
-        best = choice.candidates[0].hypothesis
+        best = decision.best.hypothesis
         is_right = len(best.words) == len(slots) and all(map(operator.contains, slots, best.words))
         right, tried = right + is_right, tried + 1
         if pipeline is isolated:
-            ranked = choice.candidates + ([] if choice.candidates[1:] else pipeline.far_candidates(choice, scores, 1))
+            ranked = [decision.best, *pipeline.alternatives(decision, situation, 1)]
             if rival := next((each.hypothesis for each in ranked if each.hypothesis.words[0] not in slots[0]), None):
                 pair = " and ".join(sorted((slots[0][0], rival.words[0])))
                 margins[pair].append(best.score - rival.score if is_right else -math.inf)

@@ -164,7 +164,7 @@ def load_recipe(source: str | os.PathLike[str], *changes: Mapping[str, Any]) -> 
         raise UsageError(f"recipe {source}: {error}") from error
 
 
-def own_keys(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> set[str]:
+def user_keys(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> set[str]:
     """Gives the dotted keys that the user set, in a file of their own or as changes."""
     table = _merged({} if source in recipe_names() else _read_table(source), _nested(changes))
     inner = {f"{key}.{name}" for key, value in table.items() if isinstance(value, Mapping) for name in value}

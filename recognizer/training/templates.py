@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recognizer.audio.endpointing import speech_span
+from recognizer.audio.levels import speech_span
 from recognizer.common.errors import RecognizerError, warn
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
@@ -33,12 +33,12 @@ def train_templates(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words
         )
     groups = []
     for word in words:
-        own = [
+        of_word = [
             utterance
             for utterance, slots in zip(corpus, transcripts, strict=True)
             if len(slots) == 1 and word in slots[0]
         ]
-        groups.append([own[index] for index in sorted(rng.permutation(len(own))[:_MOST_TOKENS])])
+        groups.append([of_word[index] for index in sorted(rng.permutation(len(of_word))[:_MOST_TOKENS])])
     chosen = run.progress.track(
         run.workers.map(_choose, groups, front_end, recipe.models_per_word), "Clustering", len(groups)
     )

@@ -15,14 +15,14 @@ from recognizer.common.workers import Workers, open_workers
 from recognizer.corpus.reading import Corpus, as_utterances
 from recognizer.corpus.utterance import Utterance
 from recognizer.features.front_end import FrontEnd
-from recognizer.language.lexicon import read_lexicon
+from recognizer.language.pronouncing.lexicon import read_lexicon
 from recognizer.model.model import Model
 from recognizer.training.data.checkpoint import Checkpoint
 from recognizer.training.data.passes import Run
 from recognizer.training.hmm.training import train_hmms
 from recognizer.training.idle_keys import warn_of_idle_keys
 from recognizer.training.neural.training import train_neural
-from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe, own_keys, recorded_recipe
+from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe, recorded_recipe, user_keys
 from recognizer.training.templates import train_templates
 from recognizer.training.vocabulary import choose_words, words_said
 
@@ -81,7 +81,7 @@ def train_model(
     words = choose_words(corpus, request.words, None if recipe.units == "words" else lexicon)
     shown = ", ".join(words[:_MOST_WORDS_SHOWN]) + (", and more" if len(words) > _MOST_WORDS_SHOWN else "")
     progress.note(f"The vocabulary has {len(words)} word(s): {shown}.")
-    automatic, keys = request.recipe in (None, AUTOMATIC), own_keys(request.recipe or AUTOMATIC, request.settings)
+    automatic, keys = request.recipe in (None, AUTOMATIC), user_keys(request.recipe or AUTOMATIC, request.settings)
     if automatic:
         from recognizer.training.automatic import sized_recipe, train_automatically
 

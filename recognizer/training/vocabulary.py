@@ -11,7 +11,7 @@ from recognizer.hmm.topologies import TOPOLOGIES, left_right
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import FILLER, PAUSES, SILENCE, WordModel, WordModels
 from recognizer.language.digits import spoken_forms
-from recognizer.language.lexicon import Lexicon
+from recognizer.language.pronouncing.lexicon import Lexicon
 from recognizer.model.model import MOST_WORDS
 from recognizer.training.recipe import Recipe
 

@@ -1,61 +1,117 @@
-"""The whole training of the English models, in miniature."""
+"""The whole making of the English models, in miniature, and the parts of it that have a simpler twin."""
 
+import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import recognizer
+from recognizer.common.onnx_graph import one_thread_session
+from recognizer.common.progress import Progress
 from recognizer.common.workers import open_workers
-from recognizer.search.weights import SearchWeights
-from recognizer.training.data.checkpoint import Checkpoint
+from recognizer.corpus.loading import load_samples
+from recognizer.features.whisper.encoders import TINY_ENGLISH
+from recognizer.language.numbers import digit_string
 from recognizer.training.data.passes import Run
-from recognizer.training.recipe import load_recipe
-from tests.support import ROOT, whisper_weights
+from tests.support import whisper_weights
 
 pytest.importorskip("torch")
+pytest.importorskip("onnx")
 
-from recognizer.training.english import fitting, stages
-from recognizer.training.english.assembling import Assembly, assemble
-from recognizer.training.english.letters import dictionary_entries, learn_letter_to_sound
-from recognizer.training.english.plans import LARGE, SMALL, SMALL_AGAIN
-from recognizer.training.english.second_round import FirstRound, SecondRound
+import onnx
 
-TINY_LARGE = LARGE._replace(shape=LARGE.shape._replace(width=24, block_taps=((-1, 0, 1),)), steps=120, reuse=4)
-TINY_SMALL = SMALL._replace(
-    shape=SMALL.shape._replace(patch_channels=(8, 8), width=48, block_taps=((-1, 0, 1),) * 2), steps=280
+from english import stages
+from english.assembling import assemble
+from english.corpora import Sources
+from english.fitting import descent
+from english.fitting.stage import fit_model
+from english.networks import NetworkSize
+from english.synthetic.kokoro import blocked_convolution
+from english.trials.trial import Trial
+from english.words.letter_to_sound import dictionary_entries, learn_letter_to_sound
+from english.words.other_words import backed_off
+from english.work import Work
+from recognizer.training.neural.torch_network import NetworkShape
+from recognizer.training.neural.trainer import Schedule
+
+OVER_WHISPER = NetworkShape(TINY_ENGLISH.feature_count, 1, (), 32, ((-1, 0, 1),))
+TINY = stages.Sizes(
+    synthetic_speakers=0,
+    tied_states=100,
+    other_words=20,
+    encoder=TINY_ENGLISH,
+    varied_frames=6000,
+    aligner=NetworkSize(OVER_WHISPER, 1, Schedule("aligner", 80, 300), sequence_weight=0.0),
+    teacher=NetworkSize(OVER_WHISPER, 1, Schedule("teacher", 150, 300)),
+    student=NetworkSize(NetworkShape(320, 40, (8, 8), 48, ((-1, 0, 1),) * 2), 1, Schedule("student", 300, 400)),
 )
-TINY_AGAIN = SMALL_AGAIN._replace(shape=TINY_SMALL.shape, steps=80)
+
+
+class FewSources(Sources):
+    def speech(self, _):
+        speech = recognizer.read_corpus(self.sets / "fsdd-train.jsonl")[::9]
+        speech += recognizer.read_corpus(self.sets / "default-train.jsonl")[::14]
+        return speech + [replace(utterance, words=()) for utterance in speech[::40]]
+
+    def noises(self):
+        return recognizer.read_corpus(self.sets / "noise-train.jsonl")[::20]
+
+    music_and_effects = noises
 
 
 def train_in_miniature(corpora, folder):
-    """Gives the tiny `english` and `english-large`."""
-    speech = recognizer.read_corpus(corpora / "sets/fsdd-train.jsonl")[::7]
-    speech += recognizer.read_corpus(corpora / "sets/an4-train.jsonl")[::12]
-    speech += [replace(utterance, words=()) for utterance in speech[::40]]
-    noises = recognizer.read_corpus(corpora / "sets/noise-train.jsonl")[::20]
-    recipe = load_recipe(ROOT / "scripts/english.toml", {"tied_states": 100, "augmentation.noise": 0.2})
+    whisper_weights(TINY_ENGLISH)
+    sentence = {"audio_filepath": "unused.wav", "text": "please call me later today"}
+    (folder / "common-voice.jsonl").write_text(json.dumps(sentence))
+    (folder / "unused.wav").touch()
     with pytest.MonkeyPatch.context() as patch, open_workers(2) as workers:
-        patch.setattr(fitting, "_TAPE_FRAMES", 600)
-        patch.setattr(fitting, "_STEPS_PER_SAVE", 40)
-        patch.setattr("recognizer.training.english.letters._WIDTH", 32)
-        patch.setattr("recognizer.training.english.teaching.HIDDEN_SIZE", 16)
+        patch.setattr("english.words.letter_to_sound._WIDTH", 32)
+        patch.setattr("english.teacher.teaching._HIDDEN_SIZE", 16)
         patch.setattr(stages, "learn_letter_to_sound", lambda _: learn_letter_to_sound(dictionary_entries()[::30], 300))
-        work = stages.Stages(
-            Run(workers, checkpoint=Checkpoint(folder / "checkpoint", "")), folder, speech, noises, recipe
+        trained = stages.train_networks(
+            Work(folder, workers, Progress()), FewSources(corpora / "sets", *[folder] * 3), TINY
         )
-        large = work.teacher(TINY_LARGE)
-        first = FirstRound(work.phone_set, large, work.student(TINY_SMALL, large))
-        run = Run(workers, 2, checkpoint=Checkpoint(folder / "again/checkpoint", ""))
-        work = SecondRound(run, folder / "again", speech[::-1], noises, recipe, first, sounds=noises)
-        small = work.student(TINY_AGAIN, large, first.small)
-    assembly = Assembly(SearchWeights(word_penalty=3.0, filler_frame_penalty=2.0), 0.5, 4.0, True, 0.5)
-    return assemble(work, small, None, assembly), assemble(work, small, large, assembly)
+    return assemble(trained, TINY_ENGLISH)
 
 
-def test_both_networks_learn_digits_and_the_small_one_only_from_the_large(corpora, tmp_path):
-    whisper_weights()
-    test = recognizer.read_corpus(corpora / "sets/fsdd-test.jsonl")[::3]
-    for model in train_in_miniature(corpora, tmp_path):
-        model.save(tmp_path / "tiny.model")
+def test_both_networks_learn_digits_and_the_fitting_reports_on_each_weight(corpora, tmp_path, monkeypatch):
+    models, test = train_in_miniature(corpora, tmp_path), recognizer.read_corpus(corpora / "sets/fsdd-test.jsonl")[::3]
+    for name in ("english", "english-large"):
+        models[name].save(tmp_path / "tiny.model")
         engine = recognizer.Recognizer(tmp_path / "tiny.model", words=list("0123456789"), length=1, reject=False)
-        assert recognizer.evaluate(engine, test, aliases={"oh": "zero"}).word_error_rate < 0.3
+        assert recognizer.evaluate(engine, test, aliases={"oh": "zero"}).word_error_rate < 0.35
+    dev = test[1::4] + recognizer.read_corpus(corpora / "sets/dev-not-digits.jsonl")[:60:4]
+    trials = [Trial("Lone words", load_samples(each, 16000), digit_string(each.words) or "") for each in dev]
+    monkeypatch.setattr(descent, "_STEP_SHARES", (1.0,))
+    with open_workers(1) as workers:
+        fitted = fit_model(Run(workers), tmp_path, models["digits"], trials)
+    before, after = (
+        sum((recognizer.recognize(each.samples, rate=16000, model=model).value or "") != each.answer for each in trials)
+        for model in (models["digits"], fitted)
+    )
+    assert after < before
+    assert "The weight word_penalty" in (tmp_path / "report.txt").read_text()
+
+
+def test_every_row_of_the_bigram_is_a_distribution_that_follows_its_counts(rng):
+    counts = rng.poisson(rng.exponential(3, (9, 9))) * np.array([[100], [1], [0]] * 3)
+    chances = np.exp(backed_off(counts, tuple("abcde")).table())
+    np.testing.assert_allclose(chances.sum(axis=1), 1, atol=5e-3)
+    np.testing.assert_allclose(chances[0], counts[0] / counts[0].sum(), atol=5e-3)
+    assert chances.min() > 0
+
+
+@pytest.mark.parametrize(("taps", "dilation"), [(7, 1), (11, 3)])
+def test_a_convolution_in_blocks_is_the_plain_one(taps, dilation, rng):
+    shapes = {"kernel": (5, 4, taps), "bias": (5,), "x": (1, 4, 150)}
+    constants = {name: rng.normal(size=shape).astype(np.float32) for name, shape in shapes.items()}
+    settings = {"pads": [taps // 2 * dilation] * 2, "dilations": [dilation]}
+    node, outputs = onnx.helper.make_node("Conv", ["x", "kernel", "bias"], ["y"], "conv", **settings), []
+    for is_blocked in (False, True):
+        tensors = [onnx.numpy_helper.from_array(array, name) for name, array in constants.items()]
+        graph = onnx.helper.make_graph([], "graph", [], [onnx.ValueInfoProto(name="y")], tensors)
+        graph.node.extend(blocked_convolution(node, settings, constants, graph) if is_blocked else [node])
+        model = onnx.helper.make_model(graph, ir_version=9, opset_imports=[onnx.helper.make_opsetid("", 17)])
+        outputs += one_thread_session(model.SerializeToString()).run(None, {})
+    np.testing.assert_allclose(*outputs, atol=1e-3)

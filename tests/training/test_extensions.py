@@ -96,7 +96,7 @@ def test_discriminative_statistics_are_the_gradient_of_the_enumerated_objective(
 
     statistics = accumulate_discriminatively(shard, hmms, gaussians_at(start), scale, True, criterion)
     assert statistics["objective"] == pytest.approx(objective(start), abs=1e-5)
-    count, total, _ = (statistics["own"] - statistics["rival"])[:, 0].T
+    count, total, _ = (statistics["reference"] - statistics["rival"])[:, 0].T
     numerical = [(objective(start + step) - objective(start - step)) / 2e-4 for step in 1e-4 * np.eye(4)]
     np.testing.assert_allclose(scale * (total - count * start), numerical, atol=1e-4)
     assert objective(extended_baum_welch(gaussians_at(start), statistics, FLOORS).means.ravel()) > objective(start)

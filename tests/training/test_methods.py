@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.cluster import hierarchy
 
 from recognizer.audio import effects
 from recognizer.emissions.discrete import Discrete
@@ -18,6 +19,7 @@ from recognizer.training.hmm.distance import model_distance
 from recognizer.training.hmm.interpolation import interpolated, interpolation_weights
 from recognizer.training.hmm.mmi import extended_baum_welch
 from recognizer.training.hmm.restructuring import clustered
+from recognizer.training.hmm.ward import ward_clusters, ward_merges
 from recognizer.training.recipe import Augmentation, Recipe
 from recognizer.training.templates import medoids
 from recognizer.training.vocabulary import borrowed_words
@@ -55,10 +57,12 @@ def test_deleted_interpolation_trusts_a_state_as_far_as_its_data_goes(rng):
 
 def test_mmi_moves_a_mean_away_from_rival_frames_and_not_without_them():
     gaussians, floors, own = unit_gaussians([0.0]), Floors(np.full(1, 0.01), 0), np.array([[[100.0, 0, 100]]])
-    assert extended_baum_welch(gaussians, Statistics({"own": own, "rival": own}), floors).means.item() == pytest.approx(
-        0
+    assert extended_baum_welch(
+        gaussians, Statistics({"reference": own, "rival": own}), floors
+    ).means.item() == pytest.approx(0)
+    moved = extended_baum_welch(
+        gaussians, Statistics({"reference": own, "rival": own + np.array([20, 40, 100])}), floors
     )
-    moved = extended_baum_welch(gaussians, Statistics({"own": own, "rival": own + np.array([20, 40, 100])}), floors)
     assert moved.means.item() == pytest.approx(-40 / (100 - 120 + 50 + 2 * 120))
     assert 0 < moved.covariances.item() < 1
 
@@ -132,3 +136,12 @@ def test_spliced_pieces_begin_where_it_says(rng):
     samples, starts = splice(pieces, RATE, rng, pause_chance=1)
     for piece, start in zip(pieces, starts, strict=True):
         assert np.corrcoef(piece, samples[start : start + 900])[0, 1] > 0.95
+
+
+@pytest.mark.parametrize("count", [2, 7, 60])
+def test_wards_clusters_are_scipys(count, rng):
+    points = rng.normal(size=(count, 4))
+    _, clusters = hierarchy.to_tree(tree := hierarchy.linkage(points, "ward"), rd=True)
+    assert [sorted(rows) for rows in ward_merges(points)] == [sorted(each.pre_order()) for each in clusters[count:]]
+    ours, theirs = ward_clusters(points, 5), hierarchy.fcluster(tree, 5, "maxclust")
+    np.testing.assert_array_equal(ours[:, None] == ours, theirs[:, None] == theirs)

@@ -1,4 +1,5 @@
 import importlib.util
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -6,14 +7,13 @@ import pytest
 
 import recognizer
 from recognizer.adaptation.network import entry_gradient
-from recognizer.emissions.neural import Neural, PhoneEvidence
 from recognizer.hmm.word_models import FILLER
-from recognizer.training.neural.examples import Tape
+from recognizer.training.neural.examples import Batch
+from recognizer.training.neural.recordings import SparseTargets, Targets
 from recognizer.training.neural.sequence import SequenceCriterion
+from recognizer.training.recipe import NetworkPlan
 from tests import toy_speech
-from tests.support import demo_samples, random_hmms, random_scores
-
-GAP_FRAMES = 4
+from tests.support import all_paths, demo_samples, random_hmms, random_scores
 
 
 @pytest.fixture
@@ -21,46 +21,43 @@ def torch():
     return pytest.importorskip("torch", reason="torch isn't installed: it is the neural extra")
 
 
-@pytest.fixture
-def network(torch):
-    from recognizer.training.neural.torch_network import NetworkShape, TorchNetwork
-
-    torch.manual_seed(0)
-    network = TorchNetwork(
-        NetworkShape(88, 22, (8, 16), 24, ((-1, 0, 1), (-4, -2, 0), (-3, 0, 2))), columns=7, phones=3
-    )
-    for _ in range(20):  # so that the normalisations have something to fold in
-        network(2 * torch.randn(100, 88) + 1, torch.ones(100))
-    return network.eval()
+def random_batch(rng, *lengths):
+    bounds = np.cumsum([0, *lengths])
+    features = rng.normal(1, 2, (bounds[-1], 88)).astype(np.float32)
+    return Batch(features, np.ones((len(features), 2), int), bounds, [None] * len(lengths))
 
 
-def test_numpy_and_torch_give_the_same_scores_even_on_a_tape(torch, network):
-    from recognizer.training.neural.torch_network import exported_layer
+def learner_of(loop_penalty, rng):
+    from recognizer.training.neural.losses import Learner, Objective
+    from recognizer.training.neural.torch_network import NetworkShape
 
-    features, present = torch.randn(100, 88), torch.ones(100)
-    features[40 : 40 + GAP_FRAMES] = present[40 : 40 + GAP_FRAMES] = 0
-    words, phones = (logits.softmax(dim=1).detach().numpy() for logits in network(features, present)[:2])
-    ratios = (0.1 + torch.rand(3, 7)).numpy()
-    theirs = 0.5 * (0.4 * np.log(words) + 0.6 * np.log(phones @ ratios))
-    neural = Neural(*network.export(), 0.5, PhoneEvidence(exported_layer(network.phone_output), ratios, 0.6))
-    for rows in (slice(40), slice(40 + GAP_FRAMES, None)):
-        np.testing.assert_allclose(neural.scores(features[rows].numpy()), theirs[rows], atol=0.01)
-
-
-def test_an_exported_network_unfolds_into_one_that_trains_on_from_the_same_outputs(torch, network):
-    from recognizer.training.neural.torch_network import TorchNetwork
-    from recognizer.training.neural.unfolding import unfold
-
-    exported, features = network.export()[0], 3 * torch.randn(2000, 88) - 1
-    again = TorchNetwork(network.shape._replace(dropout=0.0), columns=7, phones=3)
-    unfold(again, exported, [Tape(features.numpy(), np.zeros((2000, 2)), [(0, 2000, None)])])
-    assert again.training  # so it normalises by this very batch
-    hidden, wanted = again(features, torch.ones(2000))[2].detach().numpy(), exported.hidden(features.numpy())
-    assert np.abs(hidden - wanted).mean() < 0.02 * wanted.mean()
+    shape = NetworkShape(88, 22, (8, 16), 24, ((-1, 0, 1), (-4, -2, 0), (-3, 0, 2)))
+    targets = Targets(*[SparseTargets.of_labels(np.array([0, 1]))] * 2)
+    ratios = rng.uniform(0.1, 1, (3, 7)).astype(np.float32)
+    learner = Learner(shape, Objective(targets, [], 7, ratios, loop_penalty), NetworkPlan())
+    learner.count_priors([random_batch(rng, 50)])
+    return learner
 
 
-def test_numpy_backpropagation_matches_finite_differences(network, rng):
-    neural = Neural(*network.export(), scale=1.0)
+@pytest.mark.parametrize("loop_penalty", [None, 0.0])
+def test_each_example_of_a_batch_is_scored_as_recognition_will_score_it_alone(loop_penalty, torch, rng):
+    learner, batch = learner_of(loop_penalty, rng), random_batch(rng, 40, 2, 58)
+    neural = learner.emission([random_batch(rng, 300)])
+    hidden = learner.eval().network(batch)
+    outputs = (output(hidden).log_softmax(dim=1) for output in (learner.output, learner.phone_output))
+    alone = [neural.scores(features) for features in np.split(batch.features, batch.bounds[1:-1])]
+    np.testing.assert_allclose(np.concatenate(alone), learner._scores(*outputs).detach().numpy(), atol=0.01)
+
+
+def test_the_gradient_of_the_taps_matches_finite_differences(torch):
+    from recognizer.training.neural.torch_network import _Gather
+
+    values = torch.randn(12, 3, dtype=torch.float64, requires_grad=True)
+    assert torch.autograd.gradcheck(lambda each: 1 * _Gather.apply(each, (-3, 0, 2), np.array([0, 5, 6, 12])), values)
+
+
+def test_numpy_backpropagation_matches_finite_differences(torch, rng):
+    neural = replace(learner_of(None, rng).emission([random_batch(rng, 300)]), scale=1.0, phones=None)
     features, targets = (
         rng.normal(size=(30, 88)).astype(np.float32),
         np.eye(7, dtype=np.float32)[rng.integers(7, size=30)],
@@ -75,12 +72,20 @@ def test_numpy_backpropagation_matches_finite_differences(network, rng):
 
 
 def test_the_sequence_gradient_matches_finite_differences(rng):
-    hmms, scores = random_hmms(rng), random_scores(rng, 20)[:, :]
-    scores = np.ascontiguousarray(scores[:, : hmms.column_count])
-    criterion, tape = SequenceCriterion(hmms, boost=0), Tape(scores, scores, [(2, 18, [("a",), ("b", None)])])
+    hmms, scores = random_hmms(rng), random_scores(rng, 16)
+    criterion, said = SequenceCriterion(hmms, boost=0), [("a",), ("b", None)]
     direction = rng.normal(0, 0.01, scores.shape).astype(np.float32)
-    change = criterion.gradient(scores + direction, tape)[1] - criterion.gradient(scores - direction, tape)[1]
-    assert change == pytest.approx(2 * (criterion.gradient(scores, tape)[0] * direction).sum(), rel=0.02)
+    change = criterion.gradient(scores + direction, said)[1] - criterion.gradient(scores - direction, said)[1]
+    assert change == pytest.approx(2 * (criterion.gradient(scores, said)[0] * direction).sum(), rel=0.02)
+
+
+def test_the_sequence_loss_is_that_of_all_paths_and_other_words_stand_only_for_other_speech(rng):
+    hmms, scores = random_hmms(rng, "abc"), random_scores(rng, 5)
+    paths = all_paths(hmms, scores)
+    right = [score for words, score, _ in paths if re.fullmatch("c*a", "".join(words))]
+    expected = np.logaddexp.reduce([score for _, score, _ in paths]) - np.logaddexp.reduce(right)
+    loss = SequenceCriterion(hmms, 0, other_words=["c"]).gradient(scores, [("unknown",), ("a",)])[1]
+    assert loss == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_bundled_model_looks_under_250_ms_ahead():

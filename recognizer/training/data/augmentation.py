@@ -7,8 +7,8 @@ import numpy as np
 import soxr
 
 from recognizer.audio import effects
-from recognizer.audio.endpointing import active_power
 from recognizer.audio.joining import faded, join
+from recognizer.audio.levels import active_power
 from recognizer.training.recipe import Augmentation
 
 _HIGHEST_SNR_DB = 40.0

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.audio.endpointing import frame_levels, speech_frames
+from recognizer.audio.levels import frame_levels, speech_frames
 from recognizer.audio.quality import is_silent
 from recognizer.common.errors import RecognizerError, warn
 from recognizer.corpus.loading import load_samples

@@ -32,11 +32,11 @@ def _directed_distance(judge: Hmms, source: Hmms, rng: np.random.Generator) -> f
         ]
         features, bounds = emission.sample(np.concatenate(tokens), rng), np.cumsum([0, *map(len, tokens)])
         graph = build_graph(2, [(0, 1, index, 0.0)], {1: 0.0})
-        own, judged = (
+        by_source, judged = (
             forward_backward(density.scores(features), bounds, models.bank, graph).likelihoods.sum()
             for models, density in (source, judge)
         )
-        loss, frames = loss + own - judged, frames + len(features)
+        loss, frames = loss + by_source - judged, frames + len(features)
     return loss / frames
 
 

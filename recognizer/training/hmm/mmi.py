@@ -29,7 +29,7 @@ def mutual_information(log_posteriors: np.ndarray) -> tuple[np.ndarray, np.ndarr
 def accumulate_discriminatively(
     shard: Shard, hmms: WordModels, emission: TrainableEmission, scale: float, isolated: bool, criterion: Criterion
 ) -> Statistics:
-    """Gathers moments under the transcripts ("own") and under every string that could have been said ("rival").
+    """Gathers moments under the transcripts ("reference") and under every string that could have been said ("rival").
 
     `scale` flattens the emission scores, so that more rivals than the very best have a say.
     """
@@ -38,7 +38,7 @@ def accumulate_discriminatively(
     word_prior = -np.log(len(hmms.words))  # or the rivals would be mostly strings with extra words
     grammar = replace(grammar, arcs=tuple(arc._replace(weight=word_prior) for arc in grammar.arcs))
     rivals = compile_grammar(grammar, hmms, hmms.pauses)
-    own, rival, totals = Statistics(), Statistics(), Statistics()
+    reference, rival, totals = Statistics(), Statistics(), Statistics()
     for batch in shard.batches():
         scores = np.float32(scale) * emission.scores(batch.features)
         right = forward_backward(scores, batch.bounds, bank, compile_transcript(batch.transcript, hmms))
@@ -47,25 +47,26 @@ def accumulate_discriminatively(
         prior = word_prior * sum(slot != (FILLER,) for slot in batch.transcript)
         slopes, lengths = np.zeros(len(fits), np.float32), np.diff(batch.bounds)
         objectives, slopes[fits] = criterion(right.likelihoods[fits] + prior - every.likelihoods[fits])
-        for statistics, posteriors in [(own, right), (rival, every)]:
+        for statistics, posteriors in [(reference, right), (rival, every)]:
             occupancy = posteriors.occupancy * np.repeat(slopes, lengths)[:, None]
             if len(columns := np.flatnonzero(occupancy.max(axis=0) > 1e-3)):
                 emission.accumulate(statistics, batch.features, occupancy[:, columns], columns, hard=False)
         totals.add("objective", objectives.sum())
         totals.add("frames", lengths[fits].sum())
         totals.add("utterances", fits.sum())
-    if own.sums:
-        totals.sums |= {"own": own["moments"], "rival": rival["moments"]}
+    if reference.sums:
+        totals.sums |= {"reference": reference["moments"], "rival": rival["moments"]}
     return totals
 
 
 def extended_baum_welch(emission: GaussianMixtures, statistics: Statistics, floors: Floors) -> GaussianMixtures:
     """Moves each Gaussian toward its own frames and away from those that it wrongly claims."""
-    own, rival = statistics["own"], statistics["rival"]
+    reference, rival = statistics["reference"], statistics["rival"]
     current = np.concatenate(
-        [np.ones_like(own[..., :1]), emission.means, emission.covariances + emission.means**2], axis=2
+        [np.ones_like(reference[..., :1]), emission.centred_means, emission.covariances + emission.centred_means**2],
+        axis=2,
     )
-    difference = own - rival + _SMOOTHING_FRAMES * current
+    difference = reference - rival + _SMOOTHING_FRAMES * current
     damping = _DAMPING * rival[..., :1]
     while True:  # more damping wherever half of it would leave a variance negative
         unstable = (_gaussians(difference + damping / 2 * current)[1] <= 0).any(axis=2, keepdims=True)
@@ -74,7 +75,7 @@ def extended_baum_welch(emission: GaussianMixtures, statistics: Statistics, floo
         damping = np.where(unstable, 2 * damping + 1, damping)
     means, variances = _gaussians(difference + damping * current)
     variances = emission.covariances if floors.tied_covariance else np.maximum(variances, floors.variance)
-    return GaussianMixtures(emission.weights, means, variances)
+    return replace(emission.with_centred_means(means), covariances=variances)
 
 
 def _gaussians(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -20,7 +20,7 @@ from recognizer.emissions.tied import TiedMixtures
 from recognizer.features.front_end import FrontEnd
 from recognizer.hmm.second_order import second_order
 from recognizer.hmm.word_models import FILLER, PAUSES, WordModels
-from recognizer.language.lexicon import Lexicon
+from recognizer.language.pronouncing.lexicon import Lexicon
 from recognizer.language.transcripts import TranscriptReader
 from recognizer.model.model import Model
 from recognizer.search.weights import SearchWeights
@@ -229,9 +229,9 @@ def _unheard_words(passes: Passes, segmentation: Statistics, hmms: WordModels, w
             utterance = take.pieces[0]
             warn(f"{utterance.name}: too short for its transcript '{utterance.text}', so it was skipped.")
     recorded = (model for number, model, _, _ in segmentation["tokens"].tolist() if not passes.takes[number].varied)
-    heard = {hmms.models[model].word for model in recorded}
-    if not heard:
+    trained = {hmms.models[model].word for model in recorded}
+    if not trained:
         raise RecognizerError("Every recording is too short for its transcript. Check them, or use fewer states.")
-    if unheard := [word for word in whole_words if word not in heard]:
+    if unheard := [word for word in whole_words if word not in trained]:
         warn(f"No usable recording has {', '.join(unheard)}, so it is left out of the model. Record it again.")
     return unheard

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.cluster import hierarchy
 
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import Floors, Statistics
 from recognizer.hmm.word_models import PAUSES, WordModels
 from recognizer.training.hmm.restructuring import Bootstrap, untied
+from recognizer.training.hmm.ward import ward_clusters, ward_merges
 
 _EDGE = -1  # the context at either end of a word
 Context = tuple[int, int, int]  # the monophone units to the left, in the centre and to the right
@@ -45,8 +45,7 @@ def phone_classes(hmms: WordModels, gaussians: GaussianMixtures) -> list[list[in
 
 def sound_classes(centres: np.ndarray) -> list[list[int]]:
     """Lists every cluster of a hierarchy over the rows, from single rows up to all of them."""
-    _, clusters = hierarchy.to_tree(hierarchy.linkage(centres, "ward"), rd=True)
-    return [cluster.pre_order() for cluster in clusters]
+    return [*([row] for row in range(len(centres))), *ward_merges(centres)]
 
 
 def tree_groups(
@@ -98,11 +97,10 @@ def _log_likelihood(moments: np.ndarray, floor: np.ndarray) -> np.ndarray:
 
 def similarity_groups(hmms: WordModels, gaussians: GaussianMixtures, most: int) -> np.ndarray:
     """Gives each column's group, merging the words' nearest states until `most` are left. Pauses stay apart."""
-    groups = most + 1 + np.arange(hmms.column_count)
+    groups = hmms.column_count + np.arange(hmms.column_count)
     spoken = hmms.word_columns
     if len(spoken) > most:
-        tree = hierarchy.linkage(_whitened_means(gaussians)[spoken], "ward")
-        groups[spoken] = hierarchy.fcluster(tree, most, "maxclust")
+        groups[spoken] = ward_clusters(_whitened_means(gaussians)[spoken], most)
     return np.unique(groups, return_inverse=True)[1]
 
 

@@ -1,1 +1,1 @@
-"""Training neural emissions. Only `torch_network` and `fitting` import torch."""
+"""The one trainer of networks. torch is imported only once training begins."""

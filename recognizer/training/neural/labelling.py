@@ -7,40 +7,24 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.corpus.loading import load_samples
-from recognizer.corpus.utterance import Utterance
 from recognizer.hmm.durations import LONGEST, duration_densities
 from recognizer.hmm.topologies import left_right
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModel, WordModels
 from recognizer.training.hmm.segmentation import segment
 from recognizer.training.hmm.training import TrainedHmms
+from recognizer.training.neural.recordings import IGNORED, SILENCE_COLUMN, Recording, SparseTargets, Targets, WordToken
 
-SILENCE_COLUMN = 0
-IGNORED = -1
 _FILLER_STATES = 4  # all tied; they only set the shortest filler
 _SHORTEST_TRIMMED_FRAMES, _TRIM_MARGIN = 15, 3
 _RAREST_PHONE_SHARE = 1e-4
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
-class WordToken(NamedTuple):
-    word: str  # the filler, for a word outside the vocabulary
-    start: int  # in the aligner's frames
-    end: int
-    borrowed: bool  # a homophone such as "to": in its sentence it is neither "two" nor filler
-
-
-class Recording(NamedTuple):
-    utterance: Utterance
-    samples: np.ndarray
-    labels: np.ndarray  # [frames, 2] the emission column and the phone state, either of which may be IGNORED
-    tokens: list[WordToken]
-
-    @property
-    def is_pure(self) -> bool:
-        """Whether everything said is one of the vocabulary's words."""
-        own = [token for token in self.tokens if token.word != FILLER and not token.borrowed]
-        return len(own) == len(self.utterance.words)
+class LabelledSpeech(NamedTuple):
+    recordings: list[Recording]
+    targets: Targets
+    phone_ratios: np.ndarray | None
 
 
 def network_hmms(
@@ -86,15 +70,15 @@ def _at_lower_rate(durations: np.ndarray | None, stacked: int) -> np.ndarray | N
     return duration_densities(durations @ shares, "table")
 
 
-def label_recordings(
+def label_speech(
     teacher: TrainedHmms, hmms: WordModels, columns: np.ndarray, phone_teacher: TrainedHmms | None
-) -> list[Recording]:
+) -> LabelledSpeech:
     """Labels every frame. `hmms` and `columns` are what `network_hmms` made of the teacher's."""
     words = set(hmms.words)
     filler_column = hmms.columns_of(FILLER)[-1] if FILLER in hmms.by_word else IGNORED
     phones = {number: path for number, path, _ in _alignments(phone_teacher)} if phone_teacher else {}
     phone_labels = _phone_labels(phone_teacher.hmms) if phone_teacher else np.zeros(0)
-    recordings = []
+    recordings, all_labels, ticks = [], [np.full((1, 2), SILENCE_COLUMN)], 1
     for number, path, spans in _alignments(teacher):
         take = teacher.passes.takes[number]
         utterance = take.pieces[0]
@@ -111,15 +95,24 @@ def label_recordings(
             if word not in words:  # its phones may be shared with the vocabulary's words
                 labels[start:end, 0] = filler_column
             tokens[-1] = _trimmed(tokens[-1], labels)
-        recordings.append(Recording(utterance, load_samples(utterance, teacher.passes.front_end.rate), labels, tokens))
-    return recordings
+        numbered = np.column_stack([labels[:, 0], ticks + np.arange(len(labels))])
+        recordings.append(
+            Recording(utterance, load_samples(utterance, teacher.passes.front_end.rate), numbered, tokens)
+        )
+        all_labels.append(labels)
+        ticks += len(labels)
+    ratios = _phone_ratios(recordings, all_labels[1:], hmms, phone_teacher.hmms) if phone_teacher else None
+    word_targets, phone_targets = map(SparseTargets.of_labels, np.concatenate(all_labels).T)
+    return LabelledSpeech(recordings, Targets(word_targets, phone_targets), ratios)
 
 
-def phone_ratios(recordings: Sequence[Recording], hmms: WordModels, phones: WordModels) -> np.ndarray:
+def _phone_ratios(
+    recordings: Sequence[Recording], all_labels: Sequence[np.ndarray], hmms: WordModels, phones: WordModels
+) -> np.ndarray:
     """Gives [P, C] how much likelier each phone state is in each column than overall. Real voices count most."""
     counts = np.full((phones.column_count, hmms.column_count), 1e-3)
-    for recording in recordings:
-        columns, states = recording.labels[(recording.labels != IGNORED).all(axis=1)].T
+    for recording, labels in zip(recordings, all_labels, strict=True):
+        columns, states = labels[(labels != IGNORED).all(axis=1)].T
         np.add.at(counts, (states, columns), 0.1 if recording.utterance.is_synthetic else 1.0)
     overall = counts.sum(axis=1, keepdims=True) / counts.sum() + _RAREST_PHONE_SHARE
     return (counts / counts.sum(axis=0) / overall).astype(np.float32)

@@ -1,6 +1,7 @@
 """The steps that a network's weights take, and their checkpoints."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from contextlib import nullcontext
 from typing import Any
 
@@ -22,21 +23,28 @@ class Optimiser:
     def __init__(self, network: nn.Module, learning_rate: float) -> None:
         self._network, self._learning_rate = network, learning_rate
         named = list(network.named_parameters())
-        hidden = [parameter for name, parameter in named if name.startswith("linears.")]
-        rest = [parameter for name, parameter in named if not name.startswith("linears.")]
+        hidden = [parameter for name, parameter in named if name.endswith(".matrix.weight")]
+        rest = [parameter for name, parameter in named if not name.endswith(".matrix.weight")]
         self._parts = [
-            torch.optim.Muon(hidden, learning_rate, _WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
+            *(
+                torch.optim.Muon([each], learning_rate, _WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw")
+                for each in hidden
+            ),
             torch.optim.AdamW(rest, learning_rate, betas=(0.9, 0.98), weight_decay=0.01),
         ]
 
-    def step(self, done: float) -> None:
-        """Follows the gradients. The rate rises quickly, and falls to nothing as the share `done` reaches one."""
+    def step(self, gradients: Sequence[Sequence[torch.Tensor]], done: float, threads: Executor) -> None:
+        """Follows the sum of some batches' gradients. The rate rises quickly, and falls to zero as `done` nears 1."""
+        for parameter, *parts in zip(self._network.parameters(), *gradients, strict=True):
+            parameter.grad = torch.stack(parts).sum(dim=0)
         nn.utils.clip_grad_norm_(self._network.parameters(), 2.0)
-        for part in self._parts:
+
+        def move(part: torch.optim.Optimizer) -> None:
             part.param_groups[0]["lr"] = self._learning_rate * min(done / _WARM_UP, 1.005 - done)
             with nullcontext() if has_bfloat16() else _WithoutBfloat16():
                 part.step()
-            part.zero_grad()
+
+        list(threads.map(move, self._parts))
 
     def save(self, checkpoint: Checkpoint, name: str, losses: Sequence[float]) -> None:
         arrays = {f"network/{key}": tensor.numpy() for key, tensor in self._network.state_dict().items()}

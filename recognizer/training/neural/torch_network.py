@@ -1,13 +1,15 @@
 """The network of features/network.py in torch, for training, and its export."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from torch import nn
 
-from recognizer.features.network import BAND_STRIDE, PATCH_BANDS, PATCH_FRAMES, Layer, Network
-from recognizer.training.neural.examples import Tape
+from recognizer.features.network.forward import Network
+from recognizer.features.network.layers import BAND_STRIDE, PATCH_BANDS, PATCH_TAPS, Layer
+from recognizer.training.neural.examples import Batch
 
 _DROPOUT_FRAMES = 16  # one mask serves this many frames, which is both cheaper and harder to see through
 
@@ -22,89 +24,108 @@ class NetworkShape(NamedTuple):
 
 
 class TorchNetwork(nn.Module):
-    def __init__(self, shape: NetworkShape, columns: int, phones: int) -> None:
+    """The hidden layers. Each example of a batch sees zeros beyond its ends, as it will alone."""
+
+    def __init__(self, shape: NetworkShape) -> None:
         super().__init__()
         self.shape, width = shape, shape.width
         self.patches, self.patch_norms = nn.ModuleList(), nn.ModuleList()
         bands, channels = shape.bands, shape.features // shape.bands
         for outputs in shape.patch_channels:
             self.patches.append(
-                nn.Conv2d(channels, outputs, (PATCH_FRAMES, PATCH_BANDS), (1, BAND_STRIDE), 1, bias=False)
+                nn.Conv2d(channels, outputs, (len(PATCH_TAPS), PATCH_BANDS), (1, BAND_STRIDE), 1, bias=False)
             )
-            self.patch_norms.append(nn.BatchNorm2d(outputs))
+            self.patch_norms.append(nn.BatchNorm2d(outputs, momentum=None))
             bands, channels = (bands + 1) // BAND_STRIDE, outputs
-        sizes = [(bands * channels, width), *((len(taps) * width, width) for taps in shape.block_taps)]
-        self.linears = nn.ModuleList(nn.Linear(*size, bias=False) for size in sizes)
-        self.norms = nn.ModuleList(nn.BatchNorm1d(outputs) for _, outputs in sizes)
-        self.output = nn.Linear(width, columns)
-        self.phone_output = nn.Linear(width, phones)
-        self.log_priors = nn.Parameter(torch.zeros(columns))  # counted at first, then tuned by sequence training
+        self.entry = _Layer(bands * channels, width, (0,))
+        self.blocks = nn.ModuleList(_Layer(width, width, taps) for taps in shape.block_taps)
+        self._keep_statistics(False)  # so that threads can share it
 
-    def on_tape(self, tape: Tape) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
-        present = torch.zeros(len(tape.features))
-        for start, end, _ in tape.examples:
-            present[start:end] = 1
-        with fast_precision():
-            return self(torch.from_numpy(tape.features).float(), present)
+    def forward(self, batch: Batch, rng: np.random.Generator | None = None) -> torch.Tensor:
+        """Gives the last hidden layer. With `rng` there is dropout."""
+        values = self.entry(self._local_features(batch), batch.bounds)
+        for block in self.blocks:
+            added = block(values, batch.bounds)
+            values = values + added if rng is None else torch.addcmul(values, added, self._dropout_mask(added, rng))
+        return values
 
-    def forward(self, features: torch.Tensor, present: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
-        """Gives logits for the emission columns and for the phones, and the last hidden layer.
-
-        `present` [T] is zero in the gaps of a tape, so each example sees zeros beyond its ends, as it will alone.
-        """
-        frames = len(features)
-        image = features.view(1, frames, self.shape.bands, -1).permute(0, 3, 1, 2)
+    def _local_features(self, batch: Batch) -> torch.Tensor:
+        features = torch.from_numpy(batch.features).float()
+        if not self.patches:
+            return features
+        # The patches reach one frame, so one row of zeros keeps two examples apart.
+        lengths = np.diff(batch.bounds)
+        rows = torch.from_numpy(np.arange(len(features)) + np.repeat(np.arange(len(lengths)), lengths))
+        frames = int(rows[-1]) + 1
+        spaced = torch.zeros(frames, features.shape[1]).index_copy(0, rows, features)
+        image = spaced.view(1, frames, self.shape.bands, -1).permute(0, 3, 1, 2)
         for patch, norm in zip(self.patches, self.patch_norms, strict=True):
             image = torch.relu(norm(patch(image)))
-            image = image * present.to(image.dtype).view(1, 1, frames, 1)
-        values = torch.relu(self.norms[0](self.linears[0](image.permute(0, 2, 3, 1).reshape(frames, -1))))
-        mask = present.to(values.dtype)[:, None]
-        values = values * mask
-        for place, taps in enumerate(self.shape.block_taps):
-            gathered = _Gather.apply(values, taps)
-            added = torch.relu(self.norms[1 + place](self.linears[1 + place](gathered)))
-            values = torch.addcmul(values, added, self._dropped(mask, values.shape[1]))
-        return self.output(values).float(), self.phone_output(values).float(), values
+            image = image * image.new_zeros(frames).index_fill(0, rows, 1).view(1, 1, frames, 1)
+        return image.permute(0, 2, 3, 1).reshape(frames, -1).index_select(0, rows)
 
-    def _dropped(self, mask: torch.Tensor, width: int) -> torch.Tensor:
-        if not self.training or not self.shape.dropout:
-            return mask
-        kept = (torch.rand(-(-len(mask) // _DROPOUT_FRAMES), width) > self.shape.dropout).to(mask.dtype)
-        kept /= 1 - self.shape.dropout
-        return kept.repeat_interleave(_DROPOUT_FRAMES, dim=0)[: len(mask)] * mask
+    def _dropout_mask(self, values: torch.Tensor, rng: np.random.Generator) -> torch.Tensor:
+        kept = rng.random((-(-len(values) // _DROPOUT_FRAMES), values.shape[1])) >= self.shape.dropout
+        scaled = torch.from_numpy(kept / (1 - self.shape.dropout)).to(values.dtype)
+        return scaled.repeat_interleave(_DROPOUT_FRAMES, dim=0)[: len(values)]
 
-    def export(self) -> tuple[Network, Layer, np.ndarray]:
-        """Gives the hidden layers, with the normalisations folded in, the output layer and the log priors."""
+    def _keep_statistics(self, keeps: bool) -> None:
+        for module in self.modules():
+            if isinstance(module, nn.BatchNorm1d | nn.BatchNorm2d):
+                module.track_running_stats = keeps
+
+    @torch.no_grad()
+    def export(self, batches: Iterable[Batch]) -> Network:
+        """Measures what the normalisations see in these batches, and folds them into the weights."""
+        self._keep_statistics(True)
+        for batch in batches:
+            self(batch)
         patches = tuple(
-            _folded(patch.weight.permute(2, 3, 1, 0).flatten(0, 2), norm, (0,))  # type: ignore[operator]
+            _folded(patch.get_parameter("weight").permute(2, 3, 1, 0).flatten(0, 2), norm, (0,))
             for patch, norm in zip(self.patches, self.patch_norms, strict=True)
         )
-        entry, *blocks = (
-            _folded(linear.weight.T, norm, taps)  # type: ignore[arg-type]
-            for linear, norm, taps in zip(self.linears, self.norms, ((0,), *self.shape.block_taps), strict=True)
-        )
-        return Network(patches, entry, tuple(blocks)), exported_layer(self.output), _array(self.log_priors)
+        return Network(patches, self.entry.export(), tuple(block.export() for block in self.blocks))  # type: ignore[operator]
+
+
+class _Layer(nn.Module):
+    """A convolution over time, normalised and rectified."""
+
+    def __init__(self, inputs: int, outputs: int, taps: tuple[int, ...]) -> None:
+        super().__init__()
+        self.taps, self.matrix = taps, nn.Linear(len(taps) * inputs, outputs, bias=False)
+        self.norm = nn.BatchNorm1d(outputs, momentum=None)
+
+    def forward(self, values: torch.Tensor, bounds: np.ndarray) -> torch.Tensor:
+        gathered = values if self.taps == (0,) else _Gather.apply(values, self.taps, bounds)
+        return torch.relu(self.norm(self.matrix(gathered)))
+
+    def export(self) -> Layer:
+        return _folded(self.matrix.weight.T, self.norm, self.taps)
 
 
 class _Gather(torch.autograd.Function):
-    """Lays each frame's taps side by side. Padding and joining would copy everything twice."""
+    """Lays each frame's taps side by side. Indexing would take several times as long as these copies."""
 
     @staticmethod
-    def forward(context: Any, values: torch.Tensor, taps: tuple[int, ...]) -> torch.Tensor:
-        context.taps, frames = taps, len(values)
-        gathered = values.new_empty(frames, len(taps), values.shape[1])
-        gathered[: -min(*taps, 0)] = gathered[frames - max(*taps, 0) :] = 0
+    def forward(context: Any, values: torch.Tensor, taps: tuple[int, ...], bounds: np.ndarray) -> torch.Tensor:
+        frames, examples = len(values), np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+        gathered, context.taps, context.outside = values.new_empty(frames, len(taps), values.shape[1]), taps, []
         for place, tap in enumerate(taps):
+            reached = np.arange(frames) + tap
+            outside = np.flatnonzero((reached < bounds[examples]) | (reached >= bounds[examples + 1]))
             gathered[max(-tap, 0) : frames - max(tap, 0), place] = values[max(tap, 0) : frames + min(tap, 0)]
+            gathered[outside, place] = 0
+            context.outside.append(outside)
         return gathered.view(frames, -1)
 
     @staticmethod
-    def backward(context: Any, gradient: torch.Tensor) -> tuple[torch.Tensor, None]:
+    def backward(context: Any, gradient: torch.Tensor) -> tuple[torch.Tensor, None, None]:
         frames, parts = len(gradient), gradient.chunk(len(context.taps), dim=1)
         total = torch.zeros_like(parts[0])
-        for part, tap in zip(parts, context.taps, strict=True):
+        for part, tap, outside in zip(parts, context.taps, context.outside, strict=True):
+            part[outside] = 0
             total[max(tap, 0) : frames + min(tap, 0)] += part[max(-tap, 0) : frames - max(tap, 0)]
-        return total, None
+        return total, None, None
 
 
 def has_bfloat16() -> bool:
@@ -118,20 +139,20 @@ def fast_precision() -> torch.autocast:
 
 
 def exported_layer(linear: nn.Linear) -> Layer:
-    return Layer(half_precision(linear.weight.T), _array(linear.bias))
+    return Layer(half_precision(linear.weight.T), as_array(linear.bias))
 
 
 def _folded(weights: torch.Tensor, norm: nn.Module, taps: tuple[int, ...]) -> Layer:
     assert isinstance(norm, nn.BatchNorm1d | nn.BatchNorm2d)
     mean, variance = norm.get_buffer("running_mean"), norm.get_buffer("running_var")
     scale = norm.weight / torch.sqrt(variance + norm.eps)
-    return Layer(half_precision(weights * scale), _array(norm.bias - scale * mean), taps)
+    return Layer(half_precision(weights * scale), as_array(norm.bias - scale * mean), taps)
 
 
-def _array(tensor: torch.Tensor) -> np.ndarray:
+def as_array(tensor: torch.Tensor) -> np.ndarray:
     return tensor.detach().numpy().astype(np.float32, order="C")
 
 
 def half_precision(tensor: torch.Tensor) -> np.ndarray:
-    """Rounds weights. To half precision, which the model file then stores exactly."""
-    return _array(tensor.half())
+    """Rounds weights to half precision, which the model file then stores exactly."""
+    return as_array(tensor.half())

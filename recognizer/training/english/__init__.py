@@ -1,1 +1,0 @@
-"""Training the bundled English networks. `stages.py` has the order of the work."""

@@ -1,1 +1,0 @@
-"""The speech that the English networks learn from: stored, aligned, labelled and mixed."""

@@ -1,0 +1,1 @@
+"""The stages that make the bundled English models. `scripts/train-english` runs them."""

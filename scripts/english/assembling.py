@@ -1,0 +1,66 @@
+"""From the trained networks to models, whose weights are still to be fitted."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from english.networks import RECIPE
+from english.speech.labels import LabelledSpeech
+from english.speech.store import RATE, TICKS_PER_FRAME
+from english.stages import Trained
+from english.words.inventory import number_hmms
+from recognizer import __version__
+from recognizer.features.analysis import WHISPER_ANALYSIS
+from recognizer.features.front_end import FrontEnd
+from recognizer.features.whisper.encoders import Encoder
+from recognizer.hmm.word_models import WordModels
+from recognizer.language.numbers import GROUP_WORDS, NOUGHT, are_numbers
+from recognizer.model.model import Model
+from recognizer.model.scoring import Companion
+from recognizer.training.neural.training import filterbank_analysis
+from recognizer.training.recipe import recorded_recipe
+
+_TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
+
+
+def assemble(trained: Trained, encoder: Encoder) -> dict[str, Model]:
+    """Gives the four models by their names."""
+    hmms = _with_durations(number_hmms(trained.phone_set, (*GROUP_WORDS, NOUGHT)), trained.speech)
+    recordings = trained.speech.of_speakers(held_out=False).values()
+    notes = {
+        "utterances": len(recordings),
+        "hours": round(sum(len(each.samples) for each in recordings) / RATE / 3600, 1),
+        "trained_by": f"recognizer {__version__}",
+    }
+    front_end = FrontEnd(filterbank_analysis(RECIPE))
+    small = Model(front_end, hmms, trained.small, RECIPE.decoding, recipe=recorded_recipe(RECIPE), notes=notes)
+    small = replace(small, other_words=trained.other_words)
+    large = replace(
+        small,
+        front_end=FrontEnd(WHISPER_ANALYSIS, encoder_checksum=encoder.checksum),
+        emission=trained.large,
+        companion=Companion(front_end, trained.small, share=0.3),
+    )
+    return {
+        "digits": small,
+        "english": replace(small, phone_set=trained.phone_set),
+        "digits-large": large,
+        "english-large": replace(large, phone_set=trained.phone_set),
+    }
+
+
+def _with_durations(hmms: WordModels, speech: LabelledSpeech) -> WordModels:
+    """Gives each number word the durations that it has in numbers."""
+    frames = defaultdict(list)
+    for recording in speech.of_speakers(held_out=False).values():
+        for token in recording.tokens if are_numbers(recording.utterance.words) else ():
+            frames[token.word].append((token.end - token.start) / TICKS_PER_FRAME)
+    models = []
+    for model in hmms.models:
+        if frames[model.word]:
+            mean = float(np.mean(frames[model.word]))
+            deviation = float(np.hypot(np.std(frames[model.word]), _TEMPO_SPREAD * mean))
+            model = replace(model, mean_frames=round(mean, 3), deviation_frames=round(deviation, 3))
+        models.append(model)
+    return replace(hmms, models=tuple(models))

@@ -1,0 +1,1 @@
+"""What the networks hear: the mix of clips, the hard cases, and the noise behind them."""

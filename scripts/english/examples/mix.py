@@ -1,0 +1,107 @@
+"""How much of each kind of speech and sound the English networks hear."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from english.examples.backgrounds import Backgrounds
+from english.examples.hard_cases import CUTTER, HardCases, cut_tight, in_context
+from english.words.inventory import LETTER_PRONUNCIATIONS
+from english.words.near_digits import near_digits
+from recognizer.language.digits import DIGIT_OF
+from recognizer.language.numbers import NUMBER_WORDS, are_numbers
+from recognizer.language.pronouncing.dictionary import stressed_pronunciations
+from recognizer.training.neural.clips import Clip, ClipSource
+from recognizer.training.neural.recordings import Recording
+from recognizer.training.neural.sampling import SpokenWord, WeightedChoice, WordPool
+
+# Whole recordings, by the number of clips. Sentences are the longest, and so fill two fifths of the time.
+RECORDING_SHARES = {"sentence": 9.5, "synthetic": 5.5, "number": 2.0, "spelled": 1.4, "lone": 4.5}
+_SHORTEST_OTHER_TICKS, _SHORTEST_NEAR_TICKS = 15, 22
+_SYNTHETIC_DIGITS, _SYNTHETIC_LETTERS, _SYNTHETIC_OTHERS = 0.25, 0.55, 0.15
+
+
+def english_mix(recordings: Collection[Recording], backgrounds: Backgrounds) -> list[tuple[float, ClipSource]]:
+    whole = recordings_by_kind(recordings)
+    spoken = [(recording, token) for recording in recordings for token in recording.tokens]
+    near = near_digits(filter(stressed_pronunciations, {token.word for _, token in spoken}))
+    digits = WordPool(_among(spoken, DIGIT_OF), _SYNTHETIC_DIGITS)
+    letters = WordPool(_among(spoken, {*LETTER_PRONUNCIATIONS, "oh"}), _SYNTHETIC_LETTERS)
+    near_words = WordPool(_among(spoken, near.keys(), _SHORTEST_NEAR_TICKS), _SYNTHETIC_OTHERS)
+    other_words = {token.word for _, token in spoken} - {*DIGIT_OF, *LETTER_PRONUNCIATIONS}
+    others = WordPool(_among(spoken, other_words, _SHORTEST_OTHER_TICKS), _SYNTHETIC_OTHERS)
+    sentences = [each for each in whole["sentence"].items if len(each.tokens) > 1]
+    in_sentences = [(each, token) for each in sentences for token in each.tokens if not token.borrowed]
+    numbers_in_sentences = WordPool(_among(in_sentences, NUMBER_WORDS), 0.0)
+    hard = HardCases(_choice("sentence", sentences), backgrounds.music, backgrounds.noises)
+
+    def excerpts(kind: str) -> ClipSource:
+        return lambda rng: CUTTER.excerpt(whole[kind].draw(rng), rng)
+
+    def surrounded(source: ClipSource) -> ClipSource:
+        return lambda rng: hard.surrounded(source(rng), rng)
+
+    def number_among_words(rng: np.random.Generator) -> Clip:
+        """Other words are spliced in too, or a change of voice would be the sign of a digit."""
+        draw = rng.random()
+        if draw < 0.2:
+            return hard.among_words(CUTTER.word((near_words if draw < 0.1 else others).draw(rng), rng), rng)
+        is_whole = draw < 0.35 and "number" in whole
+        return hard.among_words(excerpts("number")(rng) if is_whole else CUTTER.string(digits, others, rng, 3), rng)
+
+    speech: list[tuple[float, ClipSource]] = [
+        *((RECORDING_SHARES[kind], excerpts(kind)) for kind in whole),
+        (4.8, lambda rng: CUTTER.string(digits, others, rng)),
+        (1.8, lambda rng: CUTTER.string(letters, digits, rng, pause_chance=0.7)),
+        (1.2 * bool(numbers_in_sentences), lambda rng: in_context(numbers_in_sentences.draw(rng), rng)),
+        (2.4, number_among_words),
+        (1.8 * bool(near_words), lambda rng: CUTTER.word(near_words.draw(rng), rng)),
+        (0.8, lambda rng: CUTTER.word(others.draw(rng), rng)),
+        (1.0, hard.phrase),
+    ]
+    return [
+        *((share, surrounded(source)) for share, source in speech),
+        (2.2, lambda rng: cut_tight(digits.draw(rng), rng)),
+        (0.4, lambda rng: cut_tight(letters.draw(rng), rng)),
+        (0.6 * bool(near_words), lambda rng: cut_tight(near_words.draw(rng), rng)),
+        (1.0, lambda rng: CUTTER.noise(backgrounds.noises, rng)),
+        (1.2, hard.sound),
+    ]
+
+
+def recordings_by_kind(recordings: Collection[Recording]) -> dict[str, WeightedChoice[Recording]]:
+    groups = defaultdict(list)
+    for recording in recordings:
+        groups[_kind_of(recording)].append(recording)
+    return {kind: _choice(kind, groups[kind]) for kind in RECORDING_SHARES if kind in groups}
+
+
+def _kind_of(recording: Recording) -> str:
+    words = [token.word for token in recording.tokens if not token.borrowed]
+    if recording.utterance.is_synthetic:
+        return "synthetic"
+    if len(recording.tokens) == 1:
+        return "lone"
+    if 2 * sum(word in LETTER_PRONUNCIATIONS for word in words) > len(recording.tokens):
+        return "spelled"
+    return "number" if words and are_numbers(recording.utterance.words) else "sentence"
+
+
+def _choice(kind: str, recordings: list[Recording]) -> WeightedChoice[Recording]:
+    """Favours speakers who said little, for more kinds of voice, and evens out the words of lone takes."""
+    takes = Counter(recording.utterance.speaker for recording in recordings)
+    counts = np.array([takes[recording.utterance.speaker] for recording in recordings])
+    if kind != "lone":
+        return WeightedChoice(recordings, counts**-0.25 * np.sqrt([len(each.samples) for each in recordings]))
+    weights, totals = counts**-0.4, Counter[str]()
+    for recording, weight in zip(recordings, weights, strict=True):
+        totals[recording.utterance.text] += weight
+    # Adding one keeps the hundreds of words that were said only once from crowding out the rest.
+    return WeightedChoice(
+        recordings, weights / np.array([1 + totals[each.utterance.text] for each in recordings]) ** 0.6
+    )
+
+
+def _among(spoken: Sequence[SpokenWord], words: Collection[str], shortest_ticks: int = 0) -> list[SpokenWord]:
+    return [pair for pair in spoken if pair[1].word in words and pair[1].end - pair[1].start >= shortest_ticks]

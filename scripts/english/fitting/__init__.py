@@ -1,0 +1,1 @@
+"""Fitting every weight and curve of the decision to the trials."""

@@ -1,0 +1,60 @@
+"""Fits the curves from evidence to probability, and counts what the decision then gets wrong."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from english.fitting.hearing import FIELDS, KINDS, NUMBERS, WORDS, TrialResult
+from english.trials.trial import NO_ANSWER, Trial
+from recognizer.decision.confidence import Calibration, Logistic
+from recognizer.decision.evidence import Evidence
+from recognizer.evaluation.calibration import Judged, fit_logistic
+
+FURTHER_EVIDENCE = Evidence._fields[2:]
+Pair = tuple[Trial, TrialResult]
+
+
+def presence_curves(pairs: Sequence[Pair], further: Sequence[str] = FURTHER_EVIDENCE) -> dict[str, Logistic]:
+    """Fits each kind's. A misheard answer is left out, since it is wrong whether or not it is given."""
+    judged: dict[str, list[Judged]] = {kind: [] for kind in KINDS}
+    for trial, result in pairs:
+        if result.presence and trial.answer in (NO_ANSWER, result.outcome):
+            judged[result.kind].append(Judged(result.presence, trial.answer != NO_ANSWER, trial.weight))
+    return {kind: fit_logistic(each, further) for kind, each in judged.items() if each}
+
+
+def outcomes(pairs: Sequence[Pair], further: Sequence[str] = FURTHER_EVIDENCE) -> list[str]:
+    curves = presence_curves(pairs, further)
+    return [
+        NO_ANSWER if result.presence and curves.get(result.kind, Logistic())(result.presence) < 0.5 else result.outcome
+        for _, result in pairs
+    ]
+
+
+def total_cost(pairs: Sequence[Pair], further: Sequence[str] = FURTHER_EVIDENCE) -> float:
+    given = zip(pairs, outcomes(pairs, further), strict=True)
+    return sum(trial.weight * trial.cost(outcome) for (trial, _), outcome in given)
+
+
+def fitted_calibration(pairs: Sequence[Pair]) -> Calibration:
+    presence, curves = presence_curves(pairs), {}
+    answered = [pair for pair, outcome in zip(pairs, outcomes(pairs), strict=True) if outcome]
+    for kind in presence:
+        of_kind = [(trial, result) for trial, result in answered if result.kind == kind]
+        strings = [
+            Judged(result.evidence, result.outcome == trial.answer, trial.weight)
+            for trial, result in of_kind
+            if result.evidence
+        ]
+        words = [judged for pair in of_kind for judged in _judged_words(*pair)]
+        word, string = (fit_logistic(each, FURTHER_EVIDENCE) for each in (words, strings))
+        curves[kind] = Calibration(word, string, presence=presence[kind])
+    return replace(curves[NUMBERS], of_words=curves.get(WORDS), of_fields=curves.get(FIELDS))
+
+
+def _judged_words(trial: Trial, result: TrialResult) -> Iterator[Judged]:
+    """Most trials have no transcript, so a wrong answer is blamed on its weakest word."""
+    weakest = np.argmin([evidence.log_odds for evidence in result.word_evidence])
+    for place, evidence in enumerate(result.word_evidence):
+        yield Judged(evidence, result.outcome == trial.answer or place != weakest, trial.weight)

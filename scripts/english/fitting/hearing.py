@@ -1,0 +1,107 @@
+"""Runs the search and the decision over the trials, again and again. The networks run only once."""
+
+import functools
+import multiprocessing
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from english.trials.trial import NO_ANSWER, Asked, Trial, outcome_of
+from recognizer.common.errors import silenced_warnings
+from recognizer.decision.candidates import weighed
+from recognizer.decision.confidence import Calibration, Logistic
+from recognizer.decision.decide import Answer, needs_presence_test, presence_evidence
+from recognizer.decision.evidence import Evidence
+from recognizer.emissions.neural import Neural
+from recognizer.model.model import Model
+from recognizer.model.scoring import Companion
+from recognizer.recognition.options import Options
+from recognizer.recognition.pipeline import Pipeline
+
+KINDS = NUMBERS, WORDS, FIELDS = ("numbers", "words", "fields")  # each has its own curves
+_SURE = Logistic(0.0, 0.0, 50.0)
+_ACCEPTING = Calibration(presence=_SURE)
+_work: Callable[[int], Any]
+Logits = list[list[np.ndarray]]  # for each network, and each of its heads
+
+
+class TrialResult(NamedTuple):
+    """What comes of a trial if the presence test passes it."""
+
+    kind: str
+    outcome: str = NO_ANSWER
+    presence: Evidence | None = None  # where that test applies
+    evidence: Evidence | None = None
+    word_evidence: Sequence[Evidence] = ()
+
+
+class Hearing:
+    def __init__(self, model: Model, trials: Sequence[Trial], jobs: int) -> None:
+        self.trials, self._jobs = trials, jobs
+        sounds = {id(trial.samples): trial.samples for trial in trials}
+        span = Pipeline(model, Options()).audible_span
+        self._audible = {key: samples[slice(*span(samples))] for key, samples in sounds.items()}
+        audible = list(self._audible.values())
+        model.scores(audible[0])  # so that the workers inherit what it loads
+        self._logits = dict(
+            zip(sounds, self._in_parallel(lambda n: _logits(model, audible[n]), range(len(audible))), strict=True)
+        )
+        self.hear(model, range(0, len(trials), len(trials) // 40 + 1), jobs=1)
+
+    def hear(self, model: Model, numbers: Sequence[int], jobs: int | None = None) -> list[TrialResult]:
+        """Hears some of the trials, with a model that has the same networks."""
+        model = replace(model, calibration=_ACCEPTING)
+
+        @functools.cache
+        def pipeline_for(asked: Asked) -> Pipeline:
+            with silenced_warnings():
+                return Pipeline(model, Options(**dict(asked)))
+
+        def hear_one(number: int) -> TrialResult:
+            trial = self.trials[number]
+            key = id(trial.samples)
+            return _result_of(pipeline_for(trial.asked), _scores(model, self._logits[key]), self._audible[key])
+
+        return list(map(hear_one, numbers)) if jobs == 1 else self._in_parallel(hear_one, numbers)
+
+    def _in_parallel(self, work: Callable[[int], Any], numbers: Sequence[int]) -> list:
+        global _work
+        _work = work  # forked workers inherit it, with all the logits, and so nothing large is sent to them
+        with multiprocessing.get_context("fork").Pool(self._jobs) as pool:
+            return pool.map(_do, numbers, chunksize=len(numbers) // (8 * self._jobs) + 1)
+
+
+def _do(number: int) -> object:
+    return _work(number)
+
+
+def _logits(model: Model, samples: np.ndarray) -> Logits:
+    logits = []
+    sources: list[Model | Companion] = [model, model.companion] if model.companion else [model]
+    for source in sources:
+        neural = cast(Neural, source.emission)
+        logits.append(neural.network.stream(neural.heads)(source.front_end.features(samples), True))
+    return logits
+
+
+def _scores(model: Model, logits: Logits) -> np.ndarray:
+    scores = cast(Neural, model.emission).scores_from_logits(logits[0])
+    if companion := model.companion:
+        scores += companion.share * (cast(Neural, companion.emission).scores_from_logits(logits[1]) - scores)
+    return scores
+
+
+def _result_of(pipeline: Pipeline, scores: np.ndarray, samples: np.ndarray) -> TrialResult:
+    constraint, situation = pipeline.task.constraint, pipeline.situation(pipeline.search_scores(scores), samples)
+    kind = NUMBERS if constraint.is_number else FIELDS if constraint.is_field else WORDS
+    interpretations = pipeline.interpretations(situation)
+    if not interpretations or not isinstance(answer := pipeline.decision(interpretations, situation), Answer):
+        return TrialResult(kind)
+    presence = None
+    if needs_presence_test(answer.best.hypothesis, situation):
+        candidates = weighed(interpretations, situation.weights.posterior_scale)[0]
+        presence = presence_evidence(next(each for each in candidates if each.hypothesis.words), candidates, situation)
+    outcome = outcome_of(pipeline.reporter.answer(answer, [], 0.0))
+    return TrialResult(kind, outcome, presence, answer.evidence, answer.word_evidence)

@@ -1,0 +1,27 @@
+"""The last stages: the trials, and each model's weights and curves."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from english.fitting.descent import Fitting
+from english.fitting.hearing import Hearing
+from english.fitting.settings import settings_of, with_settings
+from english.trials.trial import Trial
+from recognizer.model.model import Model
+from recognizer.training.data.passes import Run
+
+
+def fit_model(run: Run, folder: Path, model: Model, trials: Sequence[Trial], like: Model | None = None) -> Model:
+    """Fits a model, from the weights of one `like` it, and leaves a report in the folder."""
+    if like is not None:
+        start = settings_of(model)
+        model = with_settings(
+            model, start | {name: value for name, value in settings_of(like).items() if name in start}
+        )
+    suited = [trial for trial in trials if model.phone_set or trial.is_for_digits]
+    fitting = Fitting(model, Hearing(model, suited, run.workers.count), run.progress)
+    fitting.descend()
+    report = "\n".join([*fitting.errors(), "", *fitting.what_each_buys()])
+    (folder / "report.txt").write_text(f"{report}\n", encoding="utf-8")
+    run.progress.note(report)
+    return fitting.model

@@ -1,0 +1,25 @@
+"""How large the bundled networks are, and how long each is trained."""
+
+from english.networks import NetworkSize
+from english.stages import Sizes
+from recognizer.features.whisper.encoders import SMALL
+from recognizer.training.neural.torch_network import NetworkShape
+from recognizer.training.neural.trainer import Schedule
+
+_BATCH_FRAMES = 4096
+_OVER_WHISPER = NetworkShape(SMALL.feature_count, 1, (), 320, ((-1, 0, 1), (-2, 0, 2), (-1, 0, 1), (-3, 0, 3)))
+# With its patches it looks five frames ahead, 200 ms, and a second back.
+_STUDENT_TAPS = ((-1, 0, 1), (-1, 0, 1), (-2, -1, 0), (-2, 0, 1), (-4, -2, 0), (-2, -1, 0), (-6, -3, 0), (-4, -2, 0))
+
+SIZES = Sizes(
+    synthetic_speakers=1200,
+    tied_states=512,
+    other_words=700,
+    encoder=SMALL,
+    varied_frames=1_800_000,  # twenty hours
+    aligner=NetworkSize(_OVER_WHISPER, 4, Schedule("aligner", 150, _BATCH_FRAMES), sequence_weight=0.0),
+    teacher=NetworkSize(_OVER_WHISPER, 12, Schedule("teacher", 200, _BATCH_FRAMES)),
+    student=NetworkSize(
+        NetworkShape(320, 40, (32, 32), 320, _STUDENT_TAPS, dropout=0.05), 60, Schedule("student", 200, _BATCH_FRAMES)
+    ),
+)

@@ -1,0 +1,1 @@
+"""The training speech: stored, aligned and labelled."""

@@ -1,0 +1,1 @@
+"""Synthetic callers in many accents, who say what the real corpora lack."""

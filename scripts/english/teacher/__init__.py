@@ -1,0 +1,1 @@
+"""The large network, which hears through Whisper and labels the speech for the small one."""

@@ -1,0 +1,1 @@
+"""Utterances with known answers, which no network has heard: to fit the decision on, and to measure it."""

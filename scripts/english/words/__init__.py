@@ -1,0 +1,1 @@
+"""The words of the English models: their HMMs, pronunciations and rivals."""
