@@ -13,7 +13,8 @@ import pytest
 import soundfile
 
 from recognizer.common.errors import RecognizerError
-from recognizer.features.whisper.weights import find_weights
+from recognizer.features.whisper.download import weights_file
+from recognizer.features.whisper.encoders import SMALL
 from recognizer.hmm.topologies import ergodic, left_right
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import SILENCE, WordModel, WordModels
@@ -109,11 +110,12 @@ def make_files(root, files):
     return root
 
 
-def whisper_weights():
+def whisper_weights(encoder=SMALL):
+    """Gives the file, which is downloaded if need be."""
     try:
-        return find_weights()
-    except RecognizerError:
-        pytest.skip("Whisper's weights are needed: install the `large` extra")
+        return weights_file(encoder)
+    except RecognizerError as error:
+        pytest.skip(str(error))
 
 
 @functools.cache

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.audio.endpointing import active_power
+from recognizer.audio.levels import active_power
 
 _PROGRESS_HZ = (
     (440, 480),

@@ -88,8 +88,10 @@ class ChannelMixer:
         levels = 10 * np.log10(powers + 1e-30)
         quiet, loud = np.quantile(levels, 0.1, axis=0), np.sort(levels, axis=0)[-_LEAST_FRAMES]
         talking = np.flatnonzero((loud - quiet > _APART_DB) & (loud > loud.max() - 2 * _APART_DB))
-        own = (levels - loud)[:, talking, None]
-        alone = ((own > -_APART_DB) & (own - own.transpose(0, 2, 1) > _APART_DB)).sum(axis=0) >= _LEAST_FRAMES - 1
+        above_usual = (levels - loud)[:, talking, None]
+        alone = ((above_usual > -_APART_DB) & (above_usual - above_usual.transpose(0, 2, 1) > _APART_DB)).sum(
+            axis=0
+        ) >= _LEAST_FRAMES - 1
         if len(pairs := np.argwhere(alone & alone.T)):
             first, second = talking[pairs[0]] + 1
             warn(

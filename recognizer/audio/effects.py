@@ -3,7 +3,6 @@
 import io
 
 import numpy as np
-import scipy.fft
 import soundfile
 import soxr
 
@@ -50,14 +49,14 @@ def filtered(samples: np.ndarray, response: np.ndarray | None = None, gains: np.
     needed = len(samples) + (256 if response is None else len(response))
     step = 1 << max(needed.bit_length() - 3, 0)
     size = -(-needed // step) * step  # one of few sizes, since planning a new one takes longer than the transform
-    spectrum = scipy.fft.rfft(samples, size)
+    spectrum = np.fft.rfft(samples, size, norm="ortho")  # the kind that numpy runs in single precision
     if response is not None:
-        spectrum *= scipy.fft.rfft(response, size)
+        spectrum *= np.fft.rfft(response * np.float32(np.sqrt(size)), size, norm="ortho")
     if gains is not None:
         spectrum *= np.interp(np.linspace(0, len(gains) - 1, len(spectrum)), np.arange(len(gains)), gains).astype(
             np.float32
         )
-    return scipy.fft.irfft(spectrum, size)[: len(samples)]
+    return np.fft.irfft(spectrum, size, norm="ortho")[: len(samples)]
 
 
 def synthetic_noise(count: int, rate: int, rng: np.random.Generator) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.audio.endpointing import frame_levels
+from recognizer.audio.levels import frame_levels
 
 SILENT_DB = -70.0
 _HISS_DB, _STEADY_DB = -40.0, 3.0

@@ -17,6 +17,7 @@ class Utterance:
     duration: float | None = None  # None reads to the end
     digits: str | None = None  # the number that the words mean, where the corpus says so
     channel: int | None = None  # from 1; None mixes them all
+    value: str | None = None  # a field's right value, where the corpus says so
 
     @property
     def text(self) -> str:

@@ -36,7 +36,9 @@ class Outcome(NamedTuple):
 
     @property
     def is_right(self) -> bool:
-        return all(said == heard for said, heard in self.pairs)
+        if self.utterance.value and self.result.value:
+            return self.utterance.value.casefold() == self.result.value.casefold()
+        return all(said == recognized for said, recognized in self.pairs)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -66,6 +68,17 @@ class Report(Counts):
     @property
     def digit_error_rate(self) -> float | None:
         return self.digit_counts.word_error_rate
+
+    @cached_property
+    def value_errors(self) -> tuple[int, int]:
+        """How many of the corpus's values came out wrong or were withheld, and how many it has."""
+        pairs = [(each.utterance.value, each.result.value) for each in self.outcomes if each.utterance.value]
+        return sum(wanted.casefold() != (given or "").casefold() for wanted, given in pairs), len(pairs)
+
+    @property
+    def value_error_rate(self) -> float | None:
+        wrong, count = self.value_errors
+        return wrong / count if count else None
 
     def by_speaker(self) -> dict[str, Counts]:
         return self._grouped(lambda outcome: outcome.utterance.speaker)
@@ -108,6 +121,9 @@ class Report(Counts):
             "digit_errors": self.digit_counts.errors,
             "digit_error_rate": self.digit_error_rate,
             "number_error_rate": self.digit_counts.string_error_rate,
+            "values": self.value_errors[1],
+            "value_errors": self.value_errors[0],
+            "value_error_rate": self.value_error_rate,
             "failed": self.failed,
             "audio_seconds": round(self.audio_seconds, 3),
             "decode_seconds": round(self.decode_seconds, 5),
@@ -116,7 +132,7 @@ class Report(Counts):
             "speakers": {name: _fields(counts) for name, counts in self.by_speaker().items()},
             "lengths": {str(length): _fields(counts) for length, counts in self.by_length().items()},
             "confusions": [
-                {"said": said, "heard": heard, "count": count} for (said, heard), count in self.confusions()
+                {"said": said, "heard": recognized, "count": count} for (said, recognized), count in self.confusions()
             ],
             "unknown_words": self.unknown_words,
             "failures": list(self.failures),

@@ -38,10 +38,10 @@ def count_errors(alignments: Iterable[Sequence[Pair]]) -> Counts:
     pairs = [pair for alignment in alignments for pair in alignment]
     return Counts(
         utterances=len(alignments),
-        wrong_utterances=sum(any(said != heard for said, heard in alignment) for alignment in alignments),
+        wrong_utterances=sum(any(said != recognized for said, recognized in alignment) for alignment in alignments),
         words=sum(said is not None for said, _ in pairs),
-        substitutions=sum(None not in (said, heard) and said != heard for said, heard in pairs),
-        deletions=sum(heard is None for _, heard in pairs),
+        substitutions=sum(None not in (said, recognized) and said != recognized for said, recognized in pairs),
+        deletions=sum(recognized is None for _, recognized in pairs),
         insertions=sum(said is None for said, _ in pairs),
     )
 
@@ -55,22 +55,22 @@ def align_words(reference: str, hypothesis: str, aliases: Mapping[str, str]) -> 
     """Finds the alignment with the fewest errors. A typed 0 in the reference matches "zero" and "oh" alike."""
     typed = tokenise(reference)
     lenient = {**aliases, "oh": aliases.get("zero", "zero")} if "0" in typed else aliases
-    said, heard = scoring_tokens(reference, aliases), scoring_tokens(hypothesis, aliases)
+    said, recognized = scoring_tokens(reference, aliases), scoring_tokens(hypothesis, aliases)
     merged_said, merged_heard = scoring_tokens(reference, lenient), scoring_tokens(hypothesis, lenient)
-    if not said or not heard:
-        return [*((word, None) for word in said), *((None, word) for word in heard)]
+    if not said or not recognized:
+        return [*((word, None) for word in said), *((None, word) for word in recognized)]
     pairs: list[Pair] = []
     for chunk in jiwer.process_words(" ".join(merged_said), " ".join(merged_heard)).alignments[0]:
-        said_places, heard_places = (
+        said_places, recognized_places = (
             range(chunk.ref_start_idx, chunk.ref_end_idx),
             range(chunk.hyp_start_idx, chunk.hyp_end_idx),
         )
         if chunk.type == "delete":
             pairs += [(said[place], None) for place in said_places]
         elif chunk.type == "insert":
-            pairs += [(None, heard[place]) for place in heard_places]
+            pairs += [(None, recognized[place]) for place in recognized_places]
         else:
-            for own, other in zip(said_places, heard_places, strict=True):
-                matches_typed_zero = chunk.type == "equal" and typed[own : own + 1] == ("0",)
-                pairs.append((heard[other] if matches_typed_zero else said[own], heard[other]))
+            for said_place, other in zip(said_places, recognized_places, strict=True):
+                matches_typed_zero = chunk.type == "equal" and typed[said_place : said_place + 1] == ("0",)
+                pairs.append((recognized[other] if matches_typed_zero else said[said_place], recognized[other]))
     return pairs

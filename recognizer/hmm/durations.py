@@ -53,5 +53,5 @@ def collapsed_counts(occupancy: np.ndarray, moves: np.ndarray, count: int) -> tu
     at_least = occupancy.reshape(count, -1)
     longest = at_least.shape[1]
     stays = np.maximum(-np.diff(at_least, axis=1, append=0.0), 0.0)
-    own_moves = moves.reshape(count, longest, count, longest).sum(axis=(1, 3))
-    return at_least.sum(axis=1), own_moves, np.pad(stays, ((0, 0), (1, 0)))
+    collapsed_moves = moves.reshape(count, longest, count, longest).sum(axis=(1, 3))
+    return at_least.sum(axis=1), collapsed_moves, np.pad(stays, ((0, 0), (1, 0)))

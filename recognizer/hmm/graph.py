@@ -51,6 +51,20 @@ def build_graph(
     return Graph(source, target, model, table[3].copy(), first_null, null_target, null_weight, final)
 
 
+def with_loops_at_ends(graph: Graph, weights: Mapping[int, float]) -> Graph:
+    """Lets these word models come any number of times where a path begins, and wherever it may end."""
+    owners = np.repeat(np.arange(len(graph.final)), np.diff(graph.first_null))
+    can_end = np.isin(graph.target, owners[graph.final[graph.null_target] > -np.inf])
+    nodes = np.repeat(np.union1d([0], graph.target[can_end]), len(weights))
+    models, added = (np.resize(list(side), len(nodes)) for side in (weights.keys(), weights.values()))
+    return graph._replace(
+        source=np.append(graph.source, nodes),
+        target=np.append(graph.target, nodes),
+        model=np.append(graph.model, models.astype(np.int64)),
+        weight=np.append(graph.weight, added),
+    )
+
+
 def _null_closure(start: int, following: list[list[tuple[int, float]]]) -> dict[int, float]:
     """Finds the best weight to every node that null arcs lead to.
 

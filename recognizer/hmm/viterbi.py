@@ -96,9 +96,11 @@ def viterbi_trellis(scores: np.ndarray, bank: Bank) -> tuple[np.ndarray, np.ndar
 
 
 @kernel
-def _fill_trellis(scores: np.ndarray, bank: Bank, delta: np.ndarray, psi: np.ndarray, own_number: np.ndarray) -> None:
+def _fill_trellis(
+    scores: np.ndarray, bank: Bank, delta: np.ndarray, psi: np.ndarray, state_numbers: np.ndarray
+) -> None:
     for t in range(len(scores)):
-        before, after = Tokens(delta[t], own_number), Tokens(delta[t + 1], psi[t + 1])
+        before, after = Tokens(delta[t], state_numbers), Tokens(delta[t + 1], psi[t + 1])
         advance(bank, 0, scores[t], before, after, 0, -np.inf if t else 0.0, START)
 
 
@@ -109,13 +111,13 @@ def _best_path(
     frames = len(scores)
     # A pointer back is the previous state, or -2 minus it where a word ended there.
     back = np.empty((frames, size), np.int32)
-    own_number = np.arange(size).astype(np.int32)
+    state_numbers = np.arange(size).astype(np.int32)
     previous, current = np.full(size, -np.inf), np.full(size, -np.inf)
     nodes = Tokens(np.full(len(graph.final), -np.inf), np.full(len(graph.final), START, np.int32))
     next_nodes = Tokens(nodes.score.copy(), nodes.origin.copy())
     _reach(graph, nodes, 0, 0.0, START)
     for t in range(frames):
-        before, after = Tokens(previous, own_number), Tokens(current, back[t])
+        before, after = Tokens(previous, state_numbers), Tokens(current, back[t])
         emitted = scores[t]
         next_nodes.score[:] = -np.inf
         for arc in range(len(graph.model)):

@@ -14,6 +14,7 @@ from recognizer.hmm.unit import Unit
 SILENCE = "<silence>"
 FILLER = "<filler>"  # any sound that is neither silence nor one of the words
 PAUSES = (SILENCE, FILLER)
+OTHER_MARK = "<other> "  # before the name of a common word, which competes even with the same word when asked for
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,12 @@ class WordModels:
     def columns_of(self, word: str) -> np.ndarray:
         return self._columns([word])
 
+    @cached_property
+    def filler_columns(self) -> np.ndarray:
+        """Those of other speech, without the pauses inside it."""
+        columns = {*self.columns_of(FILLER)} - {*self.columns_of(SILENCE)} if FILLER in self.by_word else ()
+        return np.array(sorted(columns), np.intp)
+
     def _columns(self, words: Sequence[str]) -> np.ndarray:
         units = [unit for word in words for index in self.by_word[word] for unit in self.models[index].units]
         return np.flatnonzero(np.bincount(np.concatenate([self.units[unit].columns for unit in units])))
@@ -90,30 +97,45 @@ class WordModels:
 
     @cached_property
     def bank(self) -> Bank:
-        sizes: list[int] = []
-        parts = []
-        for model in self.models:
-            units = [self._searched_units[index] for index in model.units]
-            entry, transitions = joined_units(units)
-            targets, sources = np.nonzero(transitions[:, :-1].T)
-            repeats = [len(self._searched_units[i]) // len(self.units[i]) for i in model.units]
-            state_repeats = np.repeat(repeats, [len(self.units[index]) for index in model.units])
-            parts.append(
-                (
-                    np.concatenate([unit.columns for unit in units]),
-                    np.repeat(np.arange(len(state_repeats)), state_repeats),
-                    entry,
-                    transitions[:, -1],
-                    np.bincount(targets, minlength=len(entry)),
-                    sources + sum(sizes),
-                    transitions[sources, targets],
-                )
-            )
-            sizes.append(len(entry))
-        column, position, entry, leave, fan_in, source, probability = map(np.concatenate, zip(*parts, strict=True))
-        first_state, first_arc = (np.concatenate([[0], np.cumsum(counts)]) for counts in (sizes, fan_in))
+        """Lays out what `joined_units` gives for each word model, but for all at once, as there may be thousands."""
+        units = self._searched_units
+        uses = np.array([index for model in self.models for index in model.units])  # every unit of every model
+        first_use = np.cumsum([0, *(len(model.units) for model in self.models)])
+        sizes = np.array([len(unit) for unit in units])
+        use_of, states = _runs(sizes, uses)  # each state's use, and its place among all the units' states
+        first_of_use = np.cumsum([0, *sizes[uses]])
+        parts = zip(*((unit.columns, unit.entry, unit.transitions[:, -1]) for unit in units), strict=True)
+        column, entry, leave = (np.concatenate(part)[states] for part in parts)
+        is_first, is_last = np.isin(use_of, first_use), np.isin(use_of + 1, first_use)
+
+        moves = [np.nonzero(unit.transitions[:, :-1]) for unit in units]
+        owners, arcs = _runs(np.array([len(sources) for sources, _ in moves]), uses)
+        sources, targets = (np.concatenate(side)[arcs] + first_of_use[owners] for side in zip(*moves, strict=True))
+        chances = np.concatenate([unit.transitions[pairs] for unit, pairs in zip(units, moves, strict=True)])[arcs]
+        # Leaving one unit enters the next.
+        exits, entries = np.flatnonzero((leave > 0) & ~is_last), np.flatnonzero(entry > 0)
+        left, entered = _runs(np.bincount(use_of[entries]), use_of[exits] + 1)
+        sources, targets = np.append(sources, exits[left]), np.append(targets, entries[entered])
+        chances, order = (
+            np.append(chances, leave[exits[left]] * entry[entries[entered]]),
+            np.lexsort((sources, targets)),
+        )
+
+        plain_sizes = np.array([len(unit) for unit in self.units])[uses]  # with no explicit durations
+        before = np.cumsum(plain_sizes) - plain_sizes
+        before -= np.repeat(before[first_use[:-1]], np.diff(first_use))
+        position = (
+            before[use_of] + (np.arange(len(states)) - first_of_use[use_of]) // (sizes[uses] // plain_sizes)[use_of]
+        )
         return Bank(
-            first_state, column, position, safe_log(entry), safe_log(leave), first_arc, source, np.log(probability)
+            first_of_use[first_use],
+            column,
+            position,
+            safe_log(entry * is_first),
+            safe_log(leave * is_last),
+            np.searchsorted(targets[order], np.arange(len(states) + 1)),
+            sources[order],
+            np.log(chances[order]),
         )
 
     @cached_property
@@ -155,6 +177,13 @@ class WordModels:
                 moved[bank.arc_source[arcs] - first, arc_target[arcs] - first] = arc_counts[arcs]
                 yield index, state_counts[first : first + size], moved
                 first += size
+
+
+def _runs(sizes: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Lists the items of some runs that lie end to end: each one's place in `chosen`, and its place among all items."""
+    counts = sizes[chosen]
+    shifts = (np.cumsum(sizes) - sizes)[chosen] - (np.cumsum(counts) - counts)
+    return np.repeat(np.arange(len(chosen)), counts), np.repeat(shifts, counts) + np.arange(counts.sum())
 
 
 def joined_units(units: list[Unit]) -> tuple[np.ndarray, np.ndarray]:

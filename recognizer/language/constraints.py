@@ -2,55 +2,97 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from recognizer.language.digits import DIGIT_OF
 from recognizer.language.grammar import Grammar
-from recognizer.language.numbers import digit_string, number_readings
+from recognizer.language.numbers import NO_BREAKS, Breaks, are_numbers, digit_string, number_readings
 from recognizer.language.patterns import Pattern, fits_template
 
-TOO_FEW, TOO_MANY, MISMATCH, CHECK, LOW_CONFIDENCE = "too-few", "too-many", "mismatch", "check", "low-confidence"
+TOO_FEW, TOO_MANY, MISMATCH, CHECK = "too-few", "too-many", "mismatch", "check"
+CORRECTION, LOW_CONFIDENCE = "correction", "low-confidence"
 
 
 class Reading(NamedTuple):
     """What a string of words means under a constraint."""
 
     digits: str | None = None
+    value: str | None = None  # a field's, and otherwise the digits
     formatted: str | None = None
     tags: tuple[str, ...] = ()
     slots: tuple[tuple[str, str], ...] = ()
     weight: float = 0.0  # what a grammar added to its score
 
 
-class Misfit(NamedTuple):
+class Rejection(NamedTuple):
     reason: str
     explanation: str  # follows what was heard
+    leeway: float = 0.0  # the most, in log odds, by which a field may overrule the sound for being well formed
 
 
 class Constraint:
     """Takes any words. The kinds below take fewer."""
 
-    def readings(self, words: Sequence[str]) -> Iterator[Reading]:
-        """Yields the ways in which the words fit, the usual one first."""
-        yield Reading(digit_string(words))
+    is_number = False
+    is_field = False
+    allows_slurs = True  # of the words that are no key words
 
-    def misfit(self, words: Sequence[str]) -> Misfit:
+    @property
+    def is_expected(self) -> bool:
+        """Whether asking for it says that some answer is coming."""
+        return False
+
+    def readings(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Iterator[Reading]:
+        """Yields the ways in which the words fit, the usual one first."""
+        yield Reading(digits := digit_string(words, breaks), digits)
+
+    def rejection(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Rejection:
         """Says why words that have no reading don't fit."""
-        return Misfit(MISMATCH, "which doesn't fit")
+        return Rejection(MISMATCH, "which doesn't fit")
 
     def wants_more(self, words: Sequence[str]) -> bool:
         """Says whether the words are only a beginning, so that a live listener should wait through a pause."""
-        return not any(self.readings(words)) and self.misfit(words).reason == TOO_FEW
+        return not any(self.readings(words)) and self.rejection(words).reason == TOO_FEW
+
+    def key_of(self, word: str) -> str | None:
+        """Gives what a key word stands for, and None for any other word."""
+        return DIGIT_OF.get(word)
+
+    def is_command(self, words: Sequence[str]) -> bool:
+        """Says whether the words are one phrase of a list or a grammar, which other words may turn into another."""
+        return len(words) == 1 and not are_numbers(words)
+
+    def begins_again(self, taken_back: Sequence[str], words: Sequence[str]) -> bool:
+        """Says whether the words after a correction are a whole new answer, and not a part of one."""
+        old, new = (digit_string(each) or each for each in (taken_back, words))
+        if self.is_expected:
+            return len(new) >= len(old) and any(self.readings(words))
+        return len(new) == len(old) or len(old) == 1 or (len(new) > len(old) and new[0] == old[0])
+
+    @property
+    def is_narrowed(self) -> bool:
+        """Whether a grammar of what fits is made for each utterance."""
+        return False
+
+    def narrowed(self, recognized: Sequence[Sequence[str]]) -> Grammar:
+        """Makes that grammar, of the strings that fit and are near to those heard."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
 class WordCount(Constraint):
     lengths: tuple[int, ...]
 
-    def readings(self, words: Sequence[str]) -> Iterator[Reading]:
-        return super().readings(words) if len(words) in self.lengths else iter(())
+    @property
+    def is_expected(self) -> bool:
+        return True
 
-    def misfit(self, words: Sequence[str]) -> Misfit:
-        return _wrong_count(len(words), self.lengths, "word")
+    def readings(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Iterator[Reading]:
+        return super().readings(words, breaks) if len(words) in self.lengths else iter(())
+
+    def rejection(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Rejection:
+        return wrong_count(len(words), self.lengths, "word")
 
 
 @dataclass(frozen=True)
@@ -59,22 +101,28 @@ class Number(Constraint):
 
     lengths: tuple[int, ...] | None = None
     templates: tuple[tuple[str, Pattern], ...] = ()
+    is_number = True
+    allows_slurs = False
 
-    def readings(self, words: Sequence[str]) -> Iterator[Reading]:
-        for digits in number_readings(words):
+    @property
+    def is_expected(self) -> bool:
+        return self.lengths is not None
+
+    def readings(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Iterator[Reading]:
+        for digits in number_readings(words, breaks):
             if not self.templates and (self.lengths is None or len(digits) in self.lengths):
-                yield Reading(digits)
+                yield Reading(digits, digits)
             for template, pattern in self.templates:
                 if fits_template(template, digits):
-                    yield Reading(digits, pattern.format(template, digits))
+                    yield Reading(digits, digits, pattern.format(template, digits))
 
-    def misfit(self, words: Sequence[str]) -> Misfit:
-        if (digits := digit_string(words)) is None:
-            is_cut_short = digit_string([*words, "one"]) is not None  # such as a last "double"
-            return Misfit(TOO_FEW if is_cut_short else MISMATCH, "which isn't a whole number")
+    def rejection(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Rejection:
+        if (digits := digit_string(words, breaks)) is None:
+            is_cut_short = digit_string([*words, "one"], breaks) is not None  # such as a last "double"
+            return Rejection(TOO_FEW if is_cut_short else MISMATCH, "which isn't a whole number")
         if len(digits) in (self.lengths or ()):
-            return Misfit(MISMATCH, "which doesn't have the pattern's typed digits")
-        return _wrong_count(len(digits), self.lengths or (), "digit")
+            return Rejection(MISMATCH, "which doesn't have the pattern's typed digits")
+        return wrong_count(len(digits), self.lengths or (), "digit")
 
     def wants_more(self, words: Sequence[str]) -> bool:
         digits = digit_string(words) or ""
@@ -86,28 +134,47 @@ class Number(Constraint):
         is_short = not any(self.readings(words)) and len(digits) < max(self.lengths or (0,))
         return begins_typed or is_short or super().wants_more(words)
 
+    def is_command(self, words: Sequence[str]) -> bool:
+        return False
+
 
 @dataclass(frozen=True)
 class InGrammar(Constraint):
     grammar: Grammar
 
-    def readings(self, words: Sequence[str]) -> Iterator[Reading]:
-        if path := self.grammar.best_path(words):
-            yield Reading(digit_string(words), None, path.tags, tuple(path.slots(words).items()), path.weight)
+    @property
+    def is_expected(self) -> bool:
+        return True
 
-    def misfit(self, words: Sequence[str]) -> Misfit:
-        return Misfit(MISMATCH, "which the grammar doesn't allow")
+    @cached_property
+    def is_number(self) -> bool:  # type: ignore[override]
+        return are_numbers(self.grammar.words)
+
+    @property
+    def allows_slurs(self) -> bool:  # type: ignore[override]
+        return not self.is_number
+
+    def readings(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Iterator[Reading]:
+        if path := self.grammar.best_path(words):
+            digits = digit_string(words, breaks)
+            yield Reading(digits, digits, None, path.tags, tuple(path.slots(words).items()), path.weight)
+
+    def rejection(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Rejection:
+        return Rejection(MISMATCH, "which the grammar doesn't allow")
 
     def wants_more(self, words: Sequence[str]) -> bool:
         """A live search follows the grammar, so words that it doesn't accept yet are a beginning."""
         return self.grammar.best_path(words) is None
 
+    def is_command(self, words: Sequence[str]) -> bool:
+        return not are_numbers(words)
 
-def _wrong_count(count: int, lengths: Sequence[int], unit: str) -> Misfit:
+
+def wrong_count(count: int, lengths: Sequence[int], unit: str) -> Rejection:
     """Between two allowed lengths, the nearer one decides."""
     nearest_length = min(lengths, key=lambda length: (abs(length - count), -length))
     is_range = len(lengths) > 2 and len(lengths) == lengths[-1] - lengths[0] + 1
     wanted = f"{lengths[0]} to {lengths[-1]}" if is_range else " or ".join(map(str, lengths))
-    return Misfit(
+    return Rejection(
         TOO_FEW if count < nearest_length else TOO_MANY, f"which is {count} {unit}{'s' * (count != 1)} and not {wanted}"
     )

@@ -2,8 +2,8 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ class GrammarPath(NamedTuple):
                 starts.append(said)
             else:
                 covered[tag] += words[starts.pop() if starts else said : said]
-        return {tag: " ".join(own) for tag, own in covered.items() if tag}
+        return {tag: " ".join(part) for tag, part in covered.items() if tag}
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,19 @@ class Grammar:
                 if arc.word is None or (said < len(words) and arc.word == words[said]):
                     step = cost - arc.weight, said + (arc.word is not None), arc.target
                     heapq.heappush(queue, (*step, marks if arc.tag is None else (*marks, (arc.tag, said))))
+
+    def or_one_of(self, words: Iterable[str]) -> "Grammar":
+        """Also accepts each of these words alone."""
+        arcs = tuple(Arc(0, self.node_count, word) for word in sorted(words))
+        return Grammar(self.node_count + 1, self.arcs + arcs, {**self.finals, self.node_count: 0.0})
+
+    def can_begin(self, words: Sequence[str]) -> bool:
+        """Says whether some path spells these words, wherever it goes on to."""
+        return any(self._beginnings.paths(words))
+
+    @cached_property
+    def _beginnings(self) -> "Grammar":
+        return replace(self, finals=dict.fromkeys(range(self.node_count), 0.0))
 
     def best_path(self, words: Sequence[str]) -> GrammarPath | None:
         """Gives None if the grammar doesn't accept the words."""

@@ -7,6 +7,7 @@ make the usual reading the best.
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from recognizer.language.digits import DIGIT_OF
 from recognizer.language.grammar import Arc, Grammar
@@ -14,24 +15,54 @@ from recognizer.language.grammar import Arc, Grammar
 TEENS = ("ten", "eleven", "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen")
 TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
 GROUP_WORDS = (*TEENS, *TENS, "hundred", "thousand", "hundred and", "thousand and", "double", "triple")
-NUMBER_WORDS = (*DIGIT_OF, *GROUP_WORDS)
+NOUGHT = "nought"  # so like "not" that it is no plain digit
+NUMBER_WORDS = (*DIGIT_OF, *GROUP_WORDS, NOUGHT, "naught")
 _NUMBER_WORDS = frozenset(NUMBER_WORDS)
+_DIGITS = DIGIT_OF | {NOUGHT: "0", "naught": "0"}
 _UNITS = {name: digit for name, digit in DIGIT_OF.items() if digit != "0"}
 _MOST_READINGS = 16
 
 
-def digit_string(words: Sequence[str]) -> str | None:
+class Breaks(NamedTuple):
+    """The places of the words that the sound parts from the word before."""
+
+    pauses: frozenset[int] = frozenset()  # a number may go on across one, or not
+    gaps: frozenset[int] = frozenset()  # with other words in them
+
+
+NO_BREAKS = Breaks()
+
+
+def digit_string(words: Sequence[str], breaks: Breaks = NO_BREAKS) -> str | None:
     """Gives the usual reading of some words, or None unless they are a number."""
-    return next(number_readings(words), None)
+    return next(number_readings(words, breaks), None)
 
 
-def number_readings(words: Sequence[str]) -> Iterator[str]:
-    """Yields the digits that the words can stand for, the usual reading first: "twenty one" is 21, or else 201."""
-    if words and all(word in DIGIT_OF for word in words):
-        yield "".join(DIGIT_OF[word] for word in words)
+def number_readings(words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Iterator[str]:
+    """Yields the digits that the words can stand for, the usual reading first.
+
+    "Twenty one" is 21. It can be 201 too, but only if there is a pause in it.
+    """
+    if words and all(word in _DIGITS for word in words):
+        yield "".join(_DIGITS[word] for word in words)
     elif words and _NUMBER_WORDS.issuperset(words):
-        paths = itertools.islice(_number_grammar().paths(words, _MOST_READINGS), 2 * _MOST_READINGS)
-        yield from distinct("".join(path.tags) for path in paths)
+        pauses = [place for place in sorted(breaks.pauses) if not _DIGITS.keys() >= set(words[:place][-2:])]
+        choices = itertools.chain.from_iterable(itertools.combinations(pauses, size) for size in range(len(pauses) + 1))
+        cuts = (
+            [0, *sorted({*breaks.gaps, *chosen}), len(words)] for chosen in itertools.islice(choices, _MOST_READINGS)
+        )
+        groups = ([_readings(tuple(words[start:end])) for start, end in itertools.pairwise(each)] for each in cuts)
+        yield from distinct(
+            "".join(parts) for each in groups for parts in itertools.islice(itertools.product(*each), _MOST_READINGS)
+        )
+
+
+@functools.lru_cache(maxsize=4096)
+def _readings(words: tuple[str, ...]) -> tuple[str, ...]:
+    """Reads words that are said in one breath. No reading may be longer than the usual one, as it would add a zero."""
+    paths = itertools.islice(_number_grammar().paths(words, _MOST_READINGS), 2 * _MOST_READINGS)
+    readings = list(distinct("".join(path.tags) for path in paths))
+    return tuple(reading for reading in readings if len(reading) <= len(readings[0]))
 
 
 def distinct(items: Iterable[str]) -> Iterator[str]:
@@ -76,10 +107,10 @@ def _number_grammar() -> Grammar:
         units(bare, target, zeros[1:], weight=-2.0)
         return bare
 
-    arcs.extend(Arc(between, between, word, 0.0, digit) for word, digit in DIGIT_OF.items())
+    arcs.extend(Arc(between, between, word, 0.0, digit) for word, digit in _DIGITS.items())
     for word, count in (("double", 2), ("triple", 3)):
         arcs.append(Arc(between, repeated := new_node(), word))
-        arcs.extend(Arc(repeated, between, name, 0.0, digit * count) for name, digit in DIGIT_OF.items())
+        arcs.extend(Arc(repeated, between, name, 0.0, digit * count) for name, digit in _DIGITS.items())
     below_hundred = new_node()
     units(between, below_hundred)
     tens(between, below_hundred)

@@ -15,6 +15,7 @@ import safetensors.numpy
 
 from recognizer.common.errors import RecognizerError
 from recognizer.common.settings import build_settings
+from recognizer.decision.confidence import Calibration, Logistic
 from recognizer.emissions.autoregressive import Autoregressive
 from recognizer.emissions.background import WithBackground
 from recognizer.emissions.conditional import Conditional
@@ -26,16 +27,18 @@ from recognizer.emissions.templates import Templates
 from recognizer.emissions.tied import TiedMixtures
 from recognizer.features.analysis import Analysis
 from recognizer.features.front_end import Embedding, FrontEnd
-from recognizer.features.network import Layer, Network
+from recognizer.features.network.forward import Network
+from recognizer.features.network.layers import EightBitLayer, Layer
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.word_models import WordModel, WordModels
-from recognizer.language.letter_to_sound import LetterToSound
+from recognizer.language.bigram import Bigram
+from recognizer.language.pronouncing.letter_to_sound import LetterToSound
+from recognizer.model.other_words import OtherWords
 from recognizer.model.phone_set import PhoneSet
 from recognizer.model.scoring import Companion
-from recognizer.search.confidence import Calibration, Logistic
 from recognizer.search.weights import SearchWeights
 
-FORMAT_VERSION = 2  # adds classes and fields to 1, whose files load as they are
+FORMAT_VERSION = 3  # each version only adds classes and fields, so older files load as they are
 _LARGEST_BYTES = 1 << 30
 _KEY = "recognizer"
 
@@ -43,11 +46,13 @@ _KEY = "recognizer"
 _CLASSES: dict[str, type] = {
     "analysis": Analysis,
     "autoregressive": Autoregressive,
+    "bigram": Bigram,
     "calibration": Calibration,
     "companion": Companion,
     "conditional": Conditional,
     "decoding": SearchWeights,
     "discrete": Discrete,
+    "eight-bit-layer": EightBitLayer,
     "embedding": Embedding,
     "front-end": FrontEnd,
     "gaussian": GaussianMixtures,
@@ -56,6 +61,7 @@ _CLASSES: dict[str, type] = {
     "logistic": Logistic,
     "network": Network,
     "neural": Neural,
+    "other-words": OtherWords,
     "phone-evidence": PhoneEvidence,
     "phone-set": PhoneSet,
     "templates": Templates,

@@ -9,18 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from recognizer.common.deadline import check_deadline
 from recognizer.common.errors import RecognizerError, UsageError, warn
-from recognizer.common.files import write_atomically
+from recognizer.common.files import bundled_folder, write_atomically
+from recognizer.common.text import normalise_word
+from recognizer.decision.confidence import Calibration
 from recognizer.emissions.protocol import Emission
 from recognizer.features.front_end import FrontEnd
+from recognizer.features.whisper.encoders import ENCODERS, Encoder
 from recognizer.hmm.durations import LONGEST
 from recognizer.hmm.word_models import FILLER, SILENCE, WordModels
-from recognizer.language.lexicon import Lexicon
-from recognizer.language.pronunciations import Pronouncer
+from recognizer.language.pronouncing.lexicon import Lexicon
+from recognizer.language.pronouncing.pronunciations import Pronouncer
 from recognizer.model import file as model_file
-from recognizer.model.phone_set import CONTEXTS, PhoneSet
+from recognizer.model.other_words import OtherWords
+from recognizer.model.phone_set import CONTEXTS, PhoneSet, with_pronounced_words
 from recognizer.model.scoring import Companion, LiveScorer
-from recognizer.search.confidence import Calibration
 from recognizer.search.weights import SearchWeights
 
 DEFAULT_MODEL = "digits"
@@ -40,6 +44,7 @@ class Model:
     notes: dict[str, Any] = field(default_factory=dict)  # what it was trained on, and how that went
     phone_set: PhoneSet | None = None  # where it can make any typed word from phones
     companion: Companion | None = None
+    other_words: OtherWords | None = None  # where it has none, all other speech is filler
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.words)} words>"
@@ -61,15 +66,29 @@ class Model:
         source = self.companion or self
         return LiveScorer(source.front_end, source.emission, self.hmms.column_count)
 
-    def with_words(self, words: Iterable[str], lexicon: Lexicon | None = None) -> "Model":
-        """Adds any of these words or phrases that it lacks, if it has a phone set. A guess draws a warning."""
+    def with_words(self, words: Iterable[str], lexicon: Lexicon | None = None, may_skip: bool = False) -> "Model":
+        """Adds any of these words or phrases that it lacks, if it has a phone set. A guess draws a warning.
+
+        With `may_skip`, so does one that can't be read at all, as long as there are others.
+        """
         if self.phone_set is None:
             return self
-        own, pronounce = self.hmms, Pronouncer(self.phone_set.rules, lexicon)
-        added = [word for word in dict.fromkeys(words) if word not in own.by_word or word in (lexicon or ())]
+        pronounce, typed = Pronouncer(self.phone_set.rules, lexicon), {normalise_word(word): word for word in words}
+        added = [word for word in typed if word not in self.hmms.by_word or word in (lexicon or ())]
         if len(added) > MOST_WORDS:
             raise UsageError(f"There are {len(added)} words, and the limit is {MOST_WORDS}. Use fewer.")
-        hmms = self.phone_set.with_words(own, added, pronounce)
+        ways, errors = [], []
+        for word in added:
+            check_deadline()
+            try:
+                ways += [(word, way) for way in pronounce.phrase(typed[word])]
+            except UsageError as error:
+                errors.append((typed[word], error))
+        if errors and not (may_skip and len(errors) < len(typed)):
+            raise errors[0][1]
+        for word, reason in errors:
+            warn(f"'{word}' is left out: {reason}")
+        hmms = with_pronounced_words(self.hmms, self.phone_set.columns, ways)
         if guesses := [f"'{word}' as {' '.join(ways[0])}" for word, ways in pronounce.guessed.items()]:
             more = f", and {len(guesses) - _MOST_GUESSES_SHOWN} more" * (len(guesses) > _MOST_GUESSES_SHOWN)
             warn(
@@ -98,48 +117,44 @@ class Model:
         write_atomically(Path(path), model_file.encode({part.name: getattr(self, part.name) for part in fields(self)}))
 
 
-def bundled_folder() -> Path:
-    """Finds the bundled models. Inside the package when installed from a wheel, and beside it in a checkout."""
-    package = Path(__file__).parent.parent
-    return package / "models" if (package / "models").is_dir() else package.parent / "models"
-
-
 def bundled_models() -> dict[str, Path]:
     return dict(sorted((path.stem, path) for path in bundled_folder().glob(f"*{_SUFFIX}")))
 
 
-def load_model(name: str | os.PathLike[str] = DEFAULT_MODEL) -> Model:
-    """Loads a bundled model by its name, or a model file by its path."""
+def model_path(name: str | os.PathLike[str]) -> Path:
     bundled = bundled_models()
     path = bundled[name] if isinstance(name, str) and name in bundled else Path(name)
     if not path.exists():
         raise RecognizerError(f"{name}: no such model. Give a model file, or one of: {', '.join(bundled)}.")
-    parts = model_file.decode(path)
+    return path
+
+
+def load_model(name: str | os.PathLike[str] = DEFAULT_MODEL) -> Model:
+    """Loads a bundled model by its name, or a model file by its path."""
+    parts = model_file.decode(path := model_path(name))
     if unknown := parts.keys() - {part.name for part in fields(Model)}:
         raise model_file.too_new(path, f"the part {min(unknown)!r}")
     try:
         model = Model(**parts)
-        _check_encoder(model, path)
+        encoder_of(model.front_end, path)
         _check_consistency(model)
-    except (TypeError, ValueError, AttributeError, IndexError) as error:
+    except (TypeError, ValueError, AttributeError, LookupError) as error:
         raise model_file.damaged(path, error) from error
     return model
 
 
-def _check_encoder(model: Model, path: Path) -> None:
-    if checksum := model.front_end.encoder_checksum:
-        from recognizer.features.whisper.weights import CHECKSUM
-
-        if checksum != CHECKSUM:
-            raise model_file.too_new(path, f"another pretrained encoder, with the checksum {checksum[:12]}")
+def encoder_of(front_end: FrontEnd, path: Path) -> Encoder | None:
+    """Gives the pretrained encoder that the front end of a model file needs, if any."""
+    if (checksum := front_end.encoder_checksum) and checksum not in ENCODERS:
+        raise model_file.too_new(path, f"another pretrained encoder, with the checksum {checksum[:12]}")
+    return ENCODERS.get(checksum)
 
 
 def _check_consistency(model: Model) -> None:
     """Checks a loaded model. Compiled kernels don't check their indices, so the parts must be known to fit together."""
     silence = np.zeros(model.front_end.rate // 5, np.float32)
     columns = model.scores(silence).shape[1]
-    if model.phone_set is not None:
-        table = model.phone_set.columns
+    for table in (part.columns for part in (model.phone_set, model.other_words) if part is not None):
         if table.shape != CONTEXTS or not 0 <= table.min() <= table.max() < columns:
             raise ValueError("its phone set doesn't fit the rest")
     for unit in model.hmms.units:

@@ -23,8 +23,8 @@ def plot_model(model: Model, title: str, path: Path) -> None:
     hmms, passes = model.hmms, model.notes.get("passes") or []
     shown = [hmms.models[hmms.by_word[word][0]] for word in (*hmms.words, *hmms.pauses)][:_MOST_MODELS]
     counts = [sum(len(hmms.units[index]) for index in each.units) for each in shown]
-    own = [count for count, each in zip(counts, shown, strict=True) if each.word in hmms.words]
-    places = int(np.clip(max(own), _FEWEST_PLACES, _MOST_PLACES)) + 1
+    word_counts = [count for count, each in zip(counts, shown, strict=True) if each.word in hmms.words]
+    places = int(np.clip(max(word_counts), _FEWEST_PLACES, _MOST_PLACES)) + 1
     heights = [0.9 + _ROW_INCHES * len(shown), *[3.2] * bool(passes)]
     figure = Figure(figsize=(_STATE_INCHES * places + 6, sum(heights)), layout="constrained")
     parts = figure.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
@@ -103,8 +103,8 @@ def _draw_durations(stays: Axes, length: Axes, hmms: WordModels, word_model: Wor
 def _draw_training(axis: Axes, passes: Sequence[dict[str, Any]]) -> None:
     """Draws a line for each stage. Discriminative ones measure something else, and get the axis on the right."""
     numbered, lines, other = list(enumerate(passes, 1)), [], None
-    for colour, (stage, own) in enumerate(itertools.groupby(numbered, lambda pair: pair[1]["stage"])):
-        numbers, entries = zip(*own, strict=True)
+    for colour, (stage, of_stage) in enumerate(itertools.groupby(numbered, lambda pair: pair[1]["stage"])):
+        numbers, entries = zip(*of_stage, strict=True)
         if is_other := stage in ("MMI", "MCE"):
             other = other or axis.twinx()
             other.ticklabel_format(axis="y", useOffset=False)

@@ -56,9 +56,9 @@ def write_page(report: Report, title: str, corpus_folder: Path, path: Path) -> N
 def _matrix_words(report: Report) -> list[str | None]:
     """Gives all the words of a small vocabulary, or the most confused of a large one."""
     errors: Counter[str] = Counter()
-    for (said, heard), count in report.pair_counts().items():
-        for word in filter(None, (said, heard)):
-            errors[word] += count * (said != heard)
+    for (said, recognized), count in report.pair_counts().items():
+        for word in filter(None, (said, recognized)):
+            errors[word] += count * (said != recognized)
     return [*sorted((word for word, _ in errors.most_common(_MOST_MATRIX_WORDS)), key=_numbers_first), None]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.audio.endpointing import frame_levels
+from recognizer.audio.levels import frame_levels
 from recognizer.common.errors import RecognizerError, UsageError
 from recognizer.common.files import write_atomically
 from recognizer.recognition.result import Alignment

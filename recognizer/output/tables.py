@@ -48,11 +48,15 @@ def report_tables(report: Report, most_speakers: int | None = None) -> list[Tabl
             ("Digits", percent(digits.word_error_rate), f"{digits.errors} of {digits.words}", ""),
             ("Numbers", percent(digits.string_error_rate), f"{digits.wrong_utterances} of {digits.utterances}", ""),
         ]
+    if report.value_error_rate is not None:
+        rates.append(("Values", percent(report.value_error_rate), "{} of {}".format(*report.value_errors), ""))
     speakers = sorted(report.by_speaker().items(), key=lambda entry: (-entry[1].errors, entry[0]))
     shown = speakers[:most_speakers]
     which = "" if len(shown) == len(speakers) else f" (the {len(shown)} of {len(speakers)} with most errors)"
     columns = "Word error", "Words wrong", "String error", "Strings wrong"
-    confusions = [(said or NOTHING, heard or NOTHING, str(count)) for (said, heard), count in report.confusions()]
+    confusions = [
+        (said or NOTHING, recognized or NOTHING, str(count)) for (said, recognized), count in report.confusions()
+    ]
     tables = [
         Table("Error rates", ("", "Rate", "Wrong", "95% interval"), list(rates)),
         Table(
@@ -63,7 +67,7 @@ def report_tables(report: Report, most_speakers: int | None = None) -> list[Tabl
         Table(
             f"By speaker{which}", ("Speaker", *columns), [_row(name or "(unknown)", counts) for name, counts in shown]
         ),
-        Table("Commonest confusions", ("Said", "Heard", "Times"), list(confusions[:_MOST_CONFUSIONS])),
+        Table("Commonest confusions", ("Said", "TrialResult", "Times"), list(confusions[:_MOST_CONFUSIONS])),
     ]
     return [table for table in tables if table.rows]
 

@@ -12,7 +12,6 @@ from recognizer.language.digits import spoken_forms
 from recognizer.language.grammar import word_sequence
 from recognizer.language.transcripts import Transcript, TranscriptReader, tokenise
 from recognizer.model.model import Model
-from recognizer.recognition.choosing import Refusal
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.result import AlignedState, AlignedWord, Alignment
@@ -81,15 +80,14 @@ def align(model: Model, samples: np.ndarray, text: str, name: str, amid_filler: 
 def _mismatch(model: Model, scores: np.ndarray, samples: np.ndarray, path: StatePath, name: str) -> float:
     """Measures how much better something else fits than the transcript, in log odds, and warns if that is much."""
     pipeline, spans = Pipeline(model, Options()), path.spans()
-    choice = pipeline.choose(pipeline.penalised(scores), samples)
-    heard = choice.heard if isinstance(choice, Refusal) else choice.candidates[0].hypothesis
+    best = pipeline.searches.unconstrained(pipeline.situation(pipeline.search_scores(scores), samples).acoustics)[0]
     said = tuple(word for index, _, _ in spans if (word := model.hmms.models[index].word) not in PAUSES)
-    if heard.words == said or model.emission.is_templates:
+    if best.words == said or model.emission.is_templates:
         return 0.0
     weights = word_scores(model.hmms, model.decoding)
     score = path.score + sum(word_score(weights, index, end - start) for index, start, end in spans)
-    mismatch = max(float(model.decoding.posterior_scale * (heard.score - score)), 0.0)
+    mismatch = max(float(model.decoding.posterior_scale * (best.score - score)), 0.0)
     if mismatch > model.decoding.widest_mismatch_odds:
-        sounds = f"'{' '.join(heard.words[:30])}'" if heard.words else "none of the model's words"
+        sounds = f"'{' '.join(best.words[:30])}'" if best.words else "none of the model's words"
         warn(f"{name}: the transcript fits poorly (mismatch {mismatch:.0f}); it sounds like {sounds}. Check the text.")
     return mismatch

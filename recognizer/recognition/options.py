@@ -9,6 +9,7 @@ from recognizer.common.errors import UsageError
 from recognizer.language.patterns import CHECKS
 
 LEVEL_BUILDING, TOKEN_PASSING, STACK = DECODERS = ("level-building", "token-passing", "stack")
+FIELD_KINDS = ("digits", "number", "money", "date", "time", "yes-no", "letters", "code")
 MOST_ALTERNATIVES = 100
 
 Length = int | str | tuple[int, int]
@@ -32,6 +33,16 @@ class Options:
         None, 'A layout such as "###-####". Repeat for alternatives.', metavar="TEXT", multiple=True
     )
     check: str | None = _option(None, "Only a string that passes this check.", choices=tuple(CHECKS))
+    expect: str | None = _option(None, "A field, whose value is printed in a standard form.", choices=FIELD_KINDS)
+    code: Sequence[str] | str | None = _option(
+        None,
+        'A code such as "@@##": @ is a letter, # a digit and * either. Repeatable.',
+        metavar="SHAPE",
+        multiple=True,
+    )
+    one_of: Sequence[str] | FilePath | None = _option(None, "The value is one of this file's lines.", metavar="FILE")
+    also: Sequence[str] | str | None = _option(None, "Words that may be said in place of the answer.", metavar="A,B")
+    day_first: bool = _option(False, "Read a date in numbers alone as day, month, year.", is_flag=True)
     grammar: FilePath | None = _option(None, "A grammar in JSGF.", metavar="FILE")
     grammar_text: str | None = None  # the same as text, for programs; it can import nothing
     lm: FilePath | None = _option(None, "A unigram or bigram language model in ARPA format.", metavar="FILE")
@@ -46,6 +57,10 @@ class Options:
     def has_grammar(self) -> bool:
         return bool(self.grammar) or self.grammar_text is not None
 
+    @property
+    def has_field(self) -> bool:
+        return bool(self.expect or self.code) or self.one_of is not None
+
     def __post_init__(self) -> None:
         for option in fields(self):
             value, choices = getattr(self, option.name), option.metadata.get("choices")
@@ -57,6 +72,14 @@ class Options:
             raise UsageError("min-confidence must be from 0 to 1.")
         if self.grammar_text is not None and (self.grammar or not isinstance(self.grammar_text, str)):
             raise UsageError("Give a grammar as a file or as a string of text, not both.")
+        if self.has_field and (self.has_grammar or self.lm or self.words is not None):
+            raise UsageError("A field has words of its own: give it without --words, a grammar or a language model.")
+        if self.code and (self.expect not in (None, "letters", "code") or self.pattern or self.length or self.check):
+            raise UsageError("--code gives the whole shape: leave out --pattern, --length, --check and other fields.")
+        if (self.pattern or self.check) and self.expect not in (None, "digits"):
+            raise UsageError(f"--pattern and --check are for digits, and don't go with --expect {self.expect}.")
+        if self.length is not None and self.expect not in (None, "digits", "letters", "code"):
+            raise UsageError(f"--length counts digits or letters, and doesn't go with --expect {self.expect}.")
         if self.has_grammar and self.lm:
             raise UsageError("Give a grammar or a language model, not both.")
         if self.pattern and (self.has_grammar or self.lm):

@@ -4,9 +4,9 @@ from typing import Any
 
 from recognizer.audio.files.options import AudioOptions
 from recognizer.audio.files.reading import AudioSource, open_audio
-from recognizer.audio.live.segmenting import DEFAULT_PAUSE
 from recognizer.model.model import Model
-from recognizer.recognition.endpointer import DEFAULT_PATIENCE, Timing
+from recognizer.recognition.endpointing.by_energy import DEFAULT_PAUSE
+from recognizer.recognition.endpointing.by_words import DEFAULT_PATIENCE, Timing
 from recognizer.recognition.options import FilePath, Options
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.recordings import recognize_recording

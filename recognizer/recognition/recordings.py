@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.audio.files.reading import Audio
-from recognizer.audio.live.segmenting import LONGEST_UTTERANCE
 from recognizer.audio.resampling import is_narrow_band
 from recognizer.common.errors import warn
 from recognizer.common.kernel import prefer_compiled
-from recognizer.recognition.endpointer import Endpointer, Timing
+from recognizer.recognition.endpointing.by_energy import LONGEST_UTTERANCE
+from recognizer.recognition.endpointing.by_words import Endpointer, Timing
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.result import Alternative, Piece, Result
 
@@ -57,23 +57,24 @@ def recognize_recording(pipeline: Pipeline, audio: Audio, seconds: float | None 
 def joined(pieces: Sequence[Piece], nbest: int) -> Result:
     """Makes one result of a long recording's. Each piece with words, or a reason for having none, is kept whole."""
     kept = tuple(piece for piece in pieces if piece.result.words or piece.result.rejected)
-    heard = [piece.result for piece in kept if piece.result.words]
+    answers = [piece.result for piece in kept if piece.result.words]
     withheld = [piece for piece in kept if piece.result.rejected]
-    confidence = math.prod(result.confidence for result in heard or (piece.result for piece in pieces))
+    confidence = math.prod(result.confidence for result in answers or (piece.result for piece in pieces))
     slots: dict[str, str] = {}
-    for tag, words in (slot for result in heard for slot in result.slots.items()):
+    for tag, words in (slot for result in answers for slot in result.slots.items()):
         slots[tag] = f"{slots.get(tag, '')} {words}".strip()
     return Result(
-        words=tuple(word for result in heard for word in result.words),
+        words=tuple(word for result in answers for word in result.words),
         confidence=confidence,
         alternatives=_alternatives([piece.result for piece in kept], confidence, nbest),
-        digits=_joined_digits(heard),
-        formatted=" ".join(result.formatted for result in heard if result.formatted) or None,
-        tags=tuple(tag for result in heard for tag in result.tags),
+        digits=_joined_digits(answers),
+        formatted=" ".join(result.formatted for result in answers if result.formatted) or None,
+        tags=tuple(tag for result in answers for tag in result.tags),
         slots=slots,
         rejected="; ".join(f"at {piece.start:.0f} s, {piece.result.rejected}" for piece in withheld) or None,
         reason=withheld[0].result.reason if withheld else None,
         pieces=kept,
+        value=_joined_values(answers),
     )
 
 
@@ -90,9 +91,18 @@ def _alternatives(results: list[Result], confidence: float, nbest: int) -> tuple
         parts: list[Result | Alternative] = [*results[:place], other, *results[place + 1 :]]
         parts = [part for part in parts if part.text]
         likelihood = confidence * odds if results[place].words else other.confidence
-        alternatives.append(Alternative(" ".join(part.text for part in parts), _joined_digits(parts), likelihood))
+        alternatives.append(
+            Alternative(" ".join(part.text for part in parts), _joined_digits(parts), likelihood, _joined_values(parts))
+        )
     return tuple(alternatives)
 
 
 def _joined_digits(parts: Sequence[Result | Alternative]) -> str | None:
     return "".join(part.digits or "" for part in parts) if parts and all(part.digits for part in parts) else None
+
+
+def _joined_values(parts: Sequence[Result | Alternative]) -> str | None:
+    """Digits run on from piece to piece. Any other values have no sum, so each is only in its own piece."""
+    if len(parts) == 1:
+        return parts[0].value
+    return _joined_digits(parts) if all(part.value == part.digits for part in parts) else None

@@ -19,6 +19,7 @@ class Alternative:
     text: str
     digits: str | None
     confidence: float
+    value: str | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Result:
     rejected: str | None = None  # why words were heard but withheld, as a sentence
     reason: str | None = None  # the same for programs
     pieces: tuple["Piece", ...] = ()  # of a long recording
+    value: str | None = None  # a field's, in its standard form; with no field, the digits
 
     @property
     def text(self) -> str:
@@ -53,12 +55,18 @@ class Result:
         return {
             "text": self.text,
             "digits": self.digits,
+            "value": self.value,
             "confidence": round(self.confidence, 4),
             "words": [
                 {"word": word.word, **_times(word), "confidence": round(word.confidence, 4)} for word in self.words
             ],
             "alternatives": [
-                {"text": other.text, "digits": other.digits, "confidence": round(other.confidence, 4)}
+                {
+                    "text": other.text,
+                    "digits": other.digits,
+                    "value": other.value,
+                    "confidence": round(other.confidence, 4),
+                }
                 for other in self.alternatives
             ],
         } | {name: value for name, value in optional.items() if value}

@@ -8,7 +8,7 @@ from recognizer.audio.files.options import AudioOptions
 from recognizer.audio.live.chunks import ChunkReader
 from recognizer.common.errors import UsageError
 from recognizer.language.numbers import digit_string
-from recognizer.recognition.endpointer import Endpointer, Timing
+from recognizer.recognition.endpointing.by_words import Endpointer, Timing
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.result import Piece, Result
 

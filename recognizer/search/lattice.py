@@ -1,16 +1,19 @@
 """The word ends that a search keeps, and the best strings through them."""
 
 import heapq
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.common.kernel import helper, kernel
-from recognizer.hmm.word_models import PAUSES, WordModels
+from recognizer.hmm.word_models import FILLER, OTHER_MARK, SILENCE, WordModels
+from recognizer.language.cues import CORRECTIONS, FIELD_WORDS, HARMLESS, NEGATIONS
 from recognizer.search.protocol import Hypothesis, WordSpan
 
 NO_MODEL = -1
-PAUSE = -1
+SILENT, _UNCOUNTED, _OTHER, _HARMLESS, _FIRST_CUE = range(-1, -6, -1)
+_CUES = sorted({*CORRECTIONS, *NEGATIONS, *FIELD_WORDS})
 _NO_SUFFIX = 0
 _ANY_START = -1
 
@@ -25,18 +28,25 @@ class Lattice(NamedTuple):
 
 
 class Spelling(NamedTuple):
-    """For each word model: its word, and a number that the models of one word share."""
+    """For each word model: its word, and a number by which strings are told apart."""
 
     names: list[str]
-    numbers: np.ndarray
+    numbers: np.ndarray  # an asked word's is 0 or more. Other words share a few, unless the decision cares which it is
 
 
 Endings = list[tuple[int, float]]  # junctions where a string may end, each with its final weight
 
 
-def spelling_of(hmms: WordModels) -> Spelling:
-    names = [model.word for model in hmms.models]
-    return Spelling(names, np.array([PAUSE if name in PAUSES else hmms.by_word[name][0] for name in names]))
+def spelling_of(hmms: WordModels, asked: Collection[str], counts_filler: bool = False) -> Spelling:
+    """Unless it `counts_filler`, strings that differ only in that are one string."""
+    names, asked = [model.word for model in hmms.models], {*asked}
+    numbers = dict.fromkeys(HARMLESS, _HARMLESS) | {cue: _FIRST_CUE - place for place, cue in enumerate(_CUES)}
+    numbers = {OTHER_MARK + word: number for word, number in numbers.items()}
+    numbers |= {SILENCE: SILENT, FILLER: _OTHER if counts_filler else _UNCOUNTED} | {
+        word: hmms.by_word[word][0] for word in asked
+    }
+    shown = [name if name in asked else name.removeprefix(OTHER_MARK) for name in names]
+    return Spelling(shown, np.array([numbers.get(name, _OTHER) for name in names]))
 
 
 def empty_lattice(junctions: int, candidates: int) -> Lattice:
@@ -88,10 +98,13 @@ def best_strings(lattice: Lattice, endings: Endings, spelling: Spelling, count: 
     spans: list[list[WordSpan]] = [[] for _ in totals]
     for string, model, start, end, score, total in table.tolist():
         spans[int(string)].append(WordSpan(int(model), int(start), int(end), score, total))
-    return [
-        Hypothesis(total, tuple([spelling.names[span.model] for span in own]), tuple(own))
-        for total, own in zip(totals.tolist(), spans, strict=True)
-    ]
+    return [_hypothesis(total, each, spelling) for total, each in zip(totals.tolist(), spans, strict=True)]
+
+
+def _hypothesis(score: float, spans: list[WordSpan], spelling: Spelling) -> Hypothesis:
+    asked = tuple([span for span in spans if spelling.numbers.item(span.model) >= 0])
+    others = tuple([(spelling.names[span.model], span) for span in spans if spelling.numbers.item(span.model) < 0])
+    return Hypothesis(score, tuple([spelling.names[span.model] for span in asked]), asked, others)
 
 
 @kernel
@@ -103,9 +116,9 @@ def _search_back(
     Returns the strings' scores, and a row (string, model, start, end, score, total) for each of their words.
     """
     # The word ends of a path form a chain of links (junction, rank, next link, words in the chain). Link 0 ends it.
-    links = [(0, 0, 0, 0)]
+    links, scores_after = [(0, 0, 0, 0)], [0.0]  # and for each, the score of the rest of its path
     # Paths that spell the same words share a suffix number: (suffix, the word before it) gives the longer suffix.
-    suffixes = {(_NO_SUFFIX, PAUSE): _NO_SUFFIX}
+    suffixes = {(_NO_SUFFIX, SILENT): _NO_SUFFIX}
     queue = [(-(lattice.score[int(end[0]), 0] + end[1]), int(end[0]), _NO_SUFFIX, 0) for end in endings]
     heapq.heapify(queue)
     visited = {(_ANY_START, _ANY_START)}
@@ -126,21 +139,24 @@ def _search_back(
             if -total < least:
                 break
             origin, word = int(lattice.origin[junction, rank]), int(word_numbers[lattice.model[junction, rank]])
-            if word == PAUSE:
+            if word == SILENT:
                 heapq.heappush(queue, (total, origin, suffix, link))
             else:
                 links.append((junction, rank, link, links[link][3] + 1))
-                longer = suffixes.setdefault((suffix, word), len(suffixes))
+                scores_after.append(-cost - lattice.score[junction, 0])
+                longer = suffix if word == _UNCOUNTED else suffixes.setdefault((suffix, word), len(suffixes) + 1)
+                if word in (_OTHER, _HARMLESS):  # a run of them counts as one word, of the kind that is nearest the end
+                    suffixes[longer, _OTHER] = suffixes[longer, _HARMLESS] = longer
                 heapq.heappush(queue, (total, origin, longer, len(links) - 1))
     rows, row = np.zeros((sum([links[link][3] for link in first_links[:found]]), 6)), 0
     for string in range(found):
         link = first_links[string]
         while link:
+            rows[row, 5] = totals[string] - scores_after[link]
             junction, rank, link, _ = links[link]
             origin = lattice.origin[junction, rank]
             rows[row, 0], rows[row, 1] = string, lattice.model[junction, rank]
             rows[row, 2], rows[row, 3] = lattice.frame[origin], lattice.frame[junction]
             rows[row, 4] = lattice.score[junction, rank] - lattice.score[origin, 0]
-            rows[row, 5] = lattice.score[junction, rank]
             row += 1
     return totals[:found], rows

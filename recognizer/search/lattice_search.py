@@ -1,19 +1,21 @@
 """What the HMM searches share: a beam that widens as needed, the best strings, and the postprocessor."""
 
+import copy
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from recognizer.hmm.graph import Graph
+from recognizer.hmm.graph import Graph, with_loops_at_ends
 from recognizer.hmm.word_models import SILENCE, WordModels
+from recognizer.language.grammar import Grammar
 from recognizer.search.compiling import compile_grammar
-from recognizer.search.confidence import MARGIN
 from recognizer.search.lattice import Endings, Lattice, best_ending, best_strings, spelling_of, started_lattice
-from recognizer.search.protocol import Hypothesis, SearchSpace
-from recognizer.search.rescoring import rescored, state_durations
-from recognizer.search.weights import SearchWeights, sentence_bonuses, word_scores
+from recognizer.search.protocol import MARGIN, Hypothesis, SearchSpace
+from recognizer.search.rescoring import rescored, word_states
+from recognizer.search.weights import SearchWeights, word_scores
 
 MOST_CANDIDATES = 16
 _BEAM_GROWTH = 4.0
@@ -31,9 +33,8 @@ class Pass(NamedTuple):
 class LatticeSearch(ABC):
     def __init__(self, hmms: WordModels, weights: SearchWeights, space: SearchSpace) -> None:
         self.hmms, self.weights, self.space = hmms, weights, space
-        self.bank, self.word_scores, self.spelling = hmms.bank.unsigned(), word_scores(hmms, weights), spelling_of(hmms)
-        if space.is_sentence:
-            self.word_scores.constant[:] += sentence_bonuses(hmms, weights)
+        self.bank, self.spelling = hmms.bank.unsigned(), spelling_of(hmms, space.words)
+        self.word_scores = word_scores(hmms, weights, space.is_sentence)
         self.pauses = hmms.pauses if space.reject else (SILENCE,)
         self.empty_weight = weights.empty_bonus if space.reject else None
         explicit = any(unit.explicit for unit in hmms.units)
@@ -62,9 +63,7 @@ class LatticeSearch(ABC):
         frame = np.zeros((2, self.hmms.column_count), np.float32)
         self.search(frame, self.weights.beam, 1)
         best_strings(started_lattice(1, 1), [(0, 0.0)], self.spelling, 1, 0.0)
-        if self._state_duration_weight:
-            no_spans = np.zeros((0, 3), np.int64)
-            state_durations(frame, self.hmms.bank, no_spans, self.hmms.state_duration_scores[1], False)
+        word_states(frame, self.hmms.bank, np.zeros((0, 3), np.int64))
 
 
 class GraphSearch(LatticeSearch):
@@ -72,6 +71,16 @@ class GraphSearch(LatticeSearch):
 
     @cached_property
     def graph(self) -> Graph:
-        grammar, lead_in = self.space.as_grammar(), self.weights.lead_in_bonus
+        return self._compiled(self.space.as_grammar())
+
+    def _compiled(self, grammar: Grammar) -> Graph:
         interruption = -self.weights.interruption_penalty if self.space.is_sentence else 0.0
-        return compile_grammar(grammar, self.hmms, self.pauses, self.empty_weight, lead_in, interruption)
+        return compile_grammar(
+            grammar, self.hmms, self.pauses, self.empty_weight, self.weights.lead_in_bonus, interruption
+        )
+
+    def for_utterance(self, grammar: Grammar | None, other_words: Mapping[int, float]) -> Self:
+        """Makes a search of another grammar, if one is given, that allows these word models before and after it."""
+        search, graph = copy.copy(self), self.graph if grammar is None else self._compiled(grammar)
+        search.graph = with_loops_at_ends(graph, other_words)
+        return search

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.common.kernel import helper_as, kernel
+from recognizer.common.kernel import helper, helper_as, kernel
 from recognizer.hmm.viterbi import Tokens, no_tokens
 from recognizer.hmm.word_models import Bank
 from recognizer.search.lattice import Lattice, offer
@@ -93,9 +93,7 @@ def _pass_frames(
         origin = here + t if lattice.score[here + t, 0] > lattice.score[t, 0] else t
         _enter(loop.entry, after, 0, loop.pause_states, lattice.score[here + t, 0], here + t)
         _enter(loop.entry, after, loop.pause_states, size, lattice.score[origin, 0], origin)
-        for row in range(len(loop.diagonals)):
-            _follow_arcs(loop, row, before, after)
-        ceiling[t + 1] = highest = max(_emit(loop.column, scores[t], after), float(ceiling[t + 1]))
+        ceiling[t + 1] = highest = max(_advance(loop, scores[t], before, after), float(ceiling[t + 1]))
         for index in range(len(loop.models)):
             leaving, began = -np.inf, 0
             for way in range(loop.first_exit[index], loop.first_exit[index + 1]):
@@ -106,6 +104,19 @@ def _pass_frames(
                 leaving += word_score(durations, loop.models[index], t + 1 - lattice.frame[began])
                 offer(lattice, here + t + 1, leaving, loop.models[index], began)
         before, after = after, before
+
+
+@kernel
+def advance_loop(loop: Loop, emitted: np.ndarray, before: Tokens, after: Tokens) -> float:
+    """Passes one frame, where `after` has the tokens that enter. Returns the best score."""
+    return _advance(loop, emitted, before, after)
+
+
+@helper
+def _advance(loop: Loop, emitted: np.ndarray, before: Tokens, after: Tokens) -> float:
+    for row in range(len(loop.diagonals)):
+        _follow_arcs(loop, row, before, after)
+    return _emit(loop.column, emitted, after)
 
 
 # Each step over a row of states has two forms with the same results: a loop to compile, and numpy for a short job.

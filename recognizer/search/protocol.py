@@ -1,6 +1,7 @@
 """What every search is told, and what it gives back."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -9,6 +10,8 @@ import numpy as np
 from recognizer.hmm.word_models import WordModels
 from recognizer.language.grammar import Grammar, word_loop, word_sequence
 from recognizer.search.weights import SearchWeights
+
+MARGIN = 10.0  # rivals further behind than this, in scaled log odds, aren't looked at
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class SearchSpace:
     lengths: tuple[int, ...] | None = None  # the allowed numbers of words; None for any
     grammar: Grammar | None = None  # where the order of words matters; it includes the lengths
     reject: bool = True  # whether the filler takes part, and the string may be empty
-    is_sentence: bool = False  # whether the grammar is the user's own
+    is_sentence: bool = False  # whether the grammar is the user's, whose words get their bonuses
 
     def as_grammar(self) -> Grammar:
         if self.grammar is not None:
@@ -35,13 +38,26 @@ class WordSpan(NamedTuple):
     start: int  # frames
     end: int
     score: float
-    total: float = 0.0  # the score of the best path up to its end
+    total: float = 0.0  # the score of the whole string up to its end
+
+
+Timed = tuple[str, WordSpan]
 
 
 class Hypothesis(NamedTuple):
     score: float
     words: tuple[str, ...]
     spans: tuple[WordSpan, ...]  # one per word; pauses are left out
+    others: tuple[Timed, ...] = ()  # the filler, and words that weren't asked for
+
+    def in_order(self) -> list[Timed]:
+        return sorted((*zip(self.words, self.spans, strict=True), *self.others), key=lambda timed: timed[1].start)
+
+    def keeping(self, kept: Sequence[Timed]) -> "Hypothesis":
+        """Leaves out all but some of its words. The score stays."""
+        asked = [timed for timed in kept if timed not in self.others]
+        others = tuple(timed for timed in kept if timed in self.others)
+        return Hypothesis(self.score, tuple(word for word, _ in asked), tuple(span for _, span in asked), others)
 
 
 class Search(Protocol):

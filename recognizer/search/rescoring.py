@@ -18,43 +18,44 @@ def rescored(hypotheses: list[Hypothesis], scores: np.ndarray, hmms: WordModels,
     rows, bins, owners = state_durations(scores, hmms.bank, np.array(places), first_row, hmms.relative_durations)
     by_place = dict(zip(places, np.bincount(owners, table[rows, bins]).tolist(), strict=True))
     adjusted = [
-        Hypothesis(score + weight * sum(by_place[span[:3]] for span in spans), words, spans)
-        for score, words, spans in hypotheses
+        each._replace(score=each.score + weight * sum(by_place[span[:3]] for span in each.spans)) for each in hypotheses
     ]
     return sorted(adjusted, key=lambda hypothesis: -hypothesis.score)
 
 
-@kernel
 def state_durations(
     scores: np.ndarray, bank: Bank, spans: np.ndarray, first_row: np.ndarray, relative: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Backtracks each span (word model, first frame, end frame) into its states.
+    """Measures the states of each span (word model, first frame, end frame).
 
     Returns one entry per state of each span: its row and bin in the duration table, and the span.
     """
-    offsets = np.zeros(len(spans) + 1, np.int64)
-    for span in range(len(spans)):
-        offsets[span + 1] = offsets[span] + first_row[spans[span, 0] + 1] - first_row[spans[span, 0]]
-    rows, bins, owners = np.zeros((3, offsets[-1]), np.int64)
+    models, lengths = spans[:, 0], spans[:, 2] - spans[:, 1]
+    sizes = first_row[models + 1] - first_row[models]
+    offsets, owners = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(spans)), sizes)
+    visited = np.repeat(offsets, lengths) + bank.position[word_states(scores, bank, spans)]
+    bins = np.bincount(visited, minlength=len(owners))
+    if relative:
+        bins = -(-bins * LONGEST // lengths[owners])
+    return (first_row[models] - offsets)[owners] + np.arange(len(owners)), np.minimum(bins, LONGEST), owners
+
+
+@kernel
+def word_states(scores: np.ndarray, bank: Bank, spans: np.ndarray) -> np.ndarray:
+    """Backtracks each span into states of the bank. The paths come end to end."""
+    paths, done = np.empty((spans[:, 2] - spans[:, 1]).sum(), np.int64), 0
     for span in range(len(spans)):
         model, start, end = spans[span, 0], spans[span, 1], spans[span, 2]
         first = bank.first_state[model]
         size = bank.first_state[model + 1] - first
-        back, own_number = np.empty((end - start, size), np.int32), np.empty(size, np.int32)
-        for state in range(size):
-            own_number[state] = state
+        back, numbers = np.empty((end - start, size), np.int32), np.arange(size).astype(np.int32)
         previous, current = np.full(size, -np.inf), np.empty(size)
         state = 0
         for t in range(start, end):
-            before, after = Tokens(previous, own_number), Tokens(current, back[t - start])
+            before, after = Tokens(previous, numbers), Tokens(current, back[t - start])
             _, _, state = advance(bank, model, scores[t], before, after, -first, 0.0 if t == start else -np.inf, 0)
             previous, current = current, previous
         for t in range(end - start - 1, -1, -1):
-            bins[offsets[span] + bank.position[first + state]] += 1
-            state = back[t, state]
-        for entry in range(offsets[span], offsets[span + 1]):
-            rows[entry], owners[entry] = first_row[model] + entry - offsets[span], span
-            if relative:
-                bins[entry] = (bins[entry] * LONGEST + end - start - 1) // (end - start)
-            bins[entry] = min(bins[entry], LONGEST)
-    return rows, bins, owners
+            paths[done + t], state = first + state, back[t, state]
+        done += end - start
+    return paths

@@ -7,7 +7,7 @@ import numpy as np
 
 from recognizer.common.kernel import helper
 from recognizer.common.settings import between
-from recognizer.hmm.word_models import FILLER, PAUSES, SILENCE, WordModels
+from recognizer.hmm.word_models import FILLER, OTHER_MARK, PAUSES, SILENCE, WordModels
 from recognizer.language.digits import DIGIT_OF
 
 
@@ -32,6 +32,12 @@ class SearchWeights:
     # How much better, in scaled log odds, a string that breaks the constraints may fit before the result is withheld.
     mismatch_odds: float = between(8.0, 0, 1e9)
     slur_odds: float = between(0.0, 0, 1000)  # added to that where other words, and no digit, are in dispute
+    field_odds: float = between(4.0, 0, 1000)  # added to it where a string has a field's length, but not its form
+    stray_odds: float = between(0.0, -1000, 1000)  # in place of it, for a command that runs on into some other word
+    cue_odds: float = between(0.0, -1000, 1000)  # and for a correction, a negation or a word such as "point"
+    other_words_weight: float = between(1.0, 0, 100)  # of their bigram
+    other_speech_penalty: float = between(0.0, -1000, 1000)  # for each stretch of them
+    doubt_shortfall: float = between(0.0, 0, 1e9)  # they are searched where the filler gains more than this on a word
     beam: float = between(300.0, 1, 1e9)
     # Frames are far from independent, so score differences overstate the odds by about 1 / this.
     posterior_scale: float = between(0.05, 0.001, 10)
@@ -50,21 +56,25 @@ class WordScores(NamedTuple):
     mean: np.ndarray
 
 
-def word_scores(hmms: WordModels, weights: SearchWeights) -> WordScores:
+def sentence_bonuses(hmms: WordModels, weights: SearchWeights) -> np.ndarray:
+    """Gives what each word model gains in a grammar's sentence, where people slur all but the digits."""
+    earns = [each.word not in (*PAUSES, *DIGIT_OF) and not each.word.startswith(OTHER_MARK) for each in hmms.models]
+    return np.multiply(earns, [weights.sentence_bonus + weights.phone_bonus * len(each.units) for each in hmms.models])
+
+
+def word_scores(hmms: WordModels, weights: SearchWeights, is_sentence: bool = False) -> WordScores:
     """Applies equation (124): a Gaussian word duration density raised to its weight, and the penalties as K2."""
     penalties = {SILENCE: 0.0, FILLER: weights.filler_penalty}
     constant = -np.array([penalties.get(model.word, weights.word_penalty) + model.penalty for model in hmms.models])
+    # The bigram charges for the other words.
+    constant += [weights.word_penalty * model.word.startswith(OTHER_MARK) for model in hmms.models]
+    if is_sentence:
+        constant += sentence_bonuses(hmms, weights)
     deviation = np.array([model.deviation_frames for model in hmms.models])
     weight = np.where(deviation > 0, weights.word_duration_weight, 0.0)
     variance = np.where(deviation > 0, deviation**2, 1.0)
     mean = np.array([model.mean_frames for model in hmms.models], np.float64)
     return WordScores(constant - weight / 2 * np.log(2 * np.pi * variance), weight / (2 * variance), mean)
-
-
-def sentence_bonuses(hmms: WordModels, weights: SearchWeights) -> np.ndarray:
-    """Gives what each word model gains as part of a grammar's sentence."""
-    bonuses = [weights.sentence_bonus + weights.phone_bonus * len(model.units) for model in hmms.models]
-    return np.where([model.word in (*PAUSES, *DIGIT_OF) for model in hmms.models], 0.0, bonuses)
 
 
 @helper

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import soxr
 
-from recognizer.audio.endpointing import speech_span
-from recognizer.audio.live import takes
-from recognizer.audio.live.segmenting import LONGEST_UTTERANCE, Segmenter
+from recognizer.audio.levels import speech_span
+from recognizer.corpus.making import takes
+from recognizer.recognition.endpointing.by_energy import LONGEST_UTTERANCE, Segmenter
 from tests.toy_speech import RATE, say
 
 

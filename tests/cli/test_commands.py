@@ -31,9 +31,9 @@ def test_a_batch_goes_on_past_a_bad_file_and_keeps_its_order(cli, tmp_path):
     assert cli("recognize", tmp_path)[:2] == (1, f"{tmp_path / 'b.wav'}\t{DEMO_DIGITS}\n")
     bad, good, missing = cli("recognize", tmp_path, "nowhere.wav", "--format", "json", "--nbest", 2).records
     assert set(bad) == set(missing) == {"file", "error"}
-    assert list(good) == ["file", "text", "digits", "confidence", "words", "alternatives"]
+    assert list(good) == ["file", "text", "digits", "value", "confidence", "words", "alternatives"]
     assert list(good["words"][0]) == ["word", "start", "end", "confidence"]
-    assert [list(other) for other in good["alternatives"]] == [["text", "digits", "confidence"]]
+    assert [list(other) for other in good["alternatives"]] == [["text", "digits", "value", "confidence"]]
 
 
 def test_textgrids_for_a_batch(cli, tmp_path):

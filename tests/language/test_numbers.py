@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer.language.digits import DIGIT_NAMES
-from recognizer.language.numbers import TEENS, TENS, digit_string, number_readings
+from recognizer.language.numbers import TEENS, TENS, Breaks, digit_string, number_readings
 
 
 def in_words(number):
@@ -36,6 +36,8 @@ def test_any_whole_number_reads_as_itself(number):
         ("nineteen eighty four", "1984"),
         ("twenty oh one", "2001"),
         ("fifteen hundred", "1500"),
+        ("nought point", None),
+        ("nought seven naught", "070"),
         ("five double", None),
         ("four lights", None),
     ],
@@ -44,5 +46,8 @@ def test_numbers_in_groups(text, digits):
     assert digit_string(text.split()) == digits
 
 
-def test_the_usual_reading_comes_first():
-    assert list(number_readings(["twenty", "one"])) == ["21", "201"]
+def test_a_zero_is_added_only_at_a_pause():
+    words, place = ["twenty", "one"], frozenset({1})
+    assert list(number_readings(words)) == ["21"]
+    assert list(number_readings(words, Breaks(pauses=place))) == ["21", "201"]
+    assert list(number_readings(words, Breaks(gaps=place))) == ["201"]

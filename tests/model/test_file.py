@@ -9,7 +9,7 @@ import safetensors.numpy
 import recognizer
 from recognizer import RecognizerError
 from recognizer.model import file as model_file
-from recognizer.model.model import bundled_models
+from recognizer.model.model import bundled_models, encoder_of
 from tests import toy_speech
 from tests.stored.golden import golden, observe
 from tests.support import ROOT, whisper_weights
@@ -19,15 +19,16 @@ STORED = ROOT / "tests" / "stored"
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*/*.model")), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_stored_models_give_the_features_scores_and_result_that_they_gave_when_released(path):
-    if "large" in path.stem:
-        whisper_weights()
+    if encoder := encoder_of(model_file.decode(path)["front_end"], path):
+        whisper_weights(encoder)
     (arrays, result), (golden_arrays, golden_result) = observe(path), golden(path)
     np.testing.assert_allclose(arrays["features"], golden_arrays["features"], rtol=1e-3, atol=5e-3)
     np.testing.assert_allclose(arrays["scores"], golden_arrays["scores"], rtol=2e-3, atol=2e-2)
     assert result["text"] == golden_result["text"] != ""
     assert result["confidence"] == pytest.approx(golden_result["confidence"], abs=2e-3)
     assert result["words"] == [pytest.approx(word, abs=2e-3) for word in golden_result["words"]]
-    assert result["alternatives"] == [pytest.approx(other, abs=2e-3) for other in golden_result["alternatives"]]
+    for other, golden_other in zip(result["alternatives"], golden_result["alternatives"], strict=True):
+        assert {key: other[key] for key in golden_other} == pytest.approx(golden_other, abs=2e-3)
 
 
 def test_every_format_and_every_class_has_a_stored_model():

@@ -71,7 +71,8 @@ def test_real_strings_are_kept_at_their_length_and_withheld_at_others(corpora):
         ("double five three", {"length": 3}, "553"),
         ("one eight hundred, five five five, twelve twelve", {}, "18005551212"),
         ("twenty one", {}, "21"),
-        ("twenty one", {"length": 3}, "201"),
+        ("twenty one", {"length": 3}, None),
+        ("twenty, one", {"length": 3}, "201"),
     ],
 )
 def test_constraints_work_on_the_digits_however_they_are_said(text, options, digits):

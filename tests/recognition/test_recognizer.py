@@ -44,7 +44,7 @@ def test_the_public_names():
 def test_one_short_file_imports_nothing_heavy():
     script = f"import recognizer, sys; recognizer.recognize({str(DEMO)!r}); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"scipy", "numba", "torch", "rich", "librosa", "sounddevice", "jiwer"} & set(modules)
+    assert not {"onnxruntime", "numba", "torch", "rich", "librosa", "sounddevice", "jiwer"} & set(modules)
 
 
 def test_word_times_and_a_sixteen_word_string(toy_model, rng):

@@ -72,8 +72,8 @@ def test_a_numbers_length_is_checked_as_strictly_as_by_digits(length, reason, mo
 
 
 def test_a_sentence_pays_for_the_phones_of_its_words_but_not_of_its_digits():
-    hmms = Recognizer(words="go,seven").model.hmms
-    bonuses = sentence_bonuses(hmms, SearchWeights(sentence_bonus=2.0, phone_bonus=0.5))
+    hmms, weights = Recognizer(words="go,seven").model.hmms, SearchWeights(sentence_bonus=2.0, phone_bonus=0.5)
+    bonuses = sentence_bonuses(hmms, weights)
     earned = {model.word: bonus for model, bonus in zip(hmms.models, bonuses, strict=True)}
     assert (earned["go"], earned["seven"], earned[SILENCE]) == (3.0, 0.0, 0.0)
 

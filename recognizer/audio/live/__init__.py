@@ -1,1 +1,1 @@
-"""Audio as it arrives: the microphone, and cutting a stream at its pauses."""
+"""Audio as it arrives: from a microphone, a pipe or a socket."""

@@ -16,7 +16,7 @@ _TAKE_AT_END = re.compile(r"(.*?\D)[-_ .]*\(?(\d+)\)?")
 
 def read_by_layout(files: list[Path], root: Path, layout: str) -> list[Utterance]:
     """Reads paths such as {speaker}/{word}_{take}. A layout matches the end of a path, less its extension."""
-    pattern, utterances, misfits = _compiled(layout), [], []
+    pattern, utterances, unmatched = _compiled(layout), [], []
     for path in files:
         if SOUNDLESS_FOLDERS & set(path.relative_to(root).parts):
             utterances.append(Utterance(path, ()))
@@ -29,11 +29,13 @@ def read_by_layout(files: list[Path], root: Path, layout: str) -> list[Utterance
             )
             utterances.append(Utterance(path, words, fields.get("speaker", "")))
         else:
-            misfits.append(path)
-    if misfits and not any(utterance.words for utterance in utterances):
-        raise RecognizerError(f"{misfits[0]}: doesn't fit the layout {layout}, and nor does any other. Check --layout.")
-    if misfits:
-        warn(f"{misfits[0]}: doesn't fit the layout {layout}, so it is left out ({len(misfits)} such in all).")
+            unmatched.append(path)
+    if unmatched and not any(utterance.words for utterance in utterances):
+        raise RecognizerError(
+            f"{unmatched[0]}: doesn't fit the layout {layout}, and nor does any other. Check --layout."
+        )
+    if unmatched:
+        warn(f"{unmatched[0]}: doesn't fit the layout {layout}, so it is left out ({len(unmatched)} such in all).")
     return utterances
 
 

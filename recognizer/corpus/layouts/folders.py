@@ -61,7 +61,9 @@ def _read_by_names(root: Path, files: list[Path], known_words: Collection[str]) 
         return _read_worked_out(root, files, (layout, "{word}/*" + "/*" * (len(spoken[0].parts) - 2)))
     in_folders = read_word_folders(files, root)
     if named and in_folders and len(named) == len(in_folders):  # the folders give the words, the names the speakers
-        return [Utterance(own.path, own.words, other.speaker) for own, other in zip(in_folders, named, strict=True)]
+        return [
+            Utterance(first.path, first.words, other.speaker) for first, other in zip(in_folders, named, strict=True)
+        ]
     return in_folders
 
 

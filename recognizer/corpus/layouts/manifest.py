@@ -62,6 +62,7 @@ def write_manifest(path: Path, utterances: Iterable[Utterance]) -> None:
             record["offset"] = utterance.offset
         record["duration"] = utterance.duration or _seconds_left(utterance)  # NeMo requires it
         record |= {"digits": utterance.digits} if utterance.digits else {}
+        record |= {"value": utterance.value} if utterance.value else {}
         record |= {"channel_selector": utterance.channel - 1} if utterance.channel else {}
         lines.append(json.dumps(record, ensure_ascii=False) + "\n")
     write_atomically(path, "".join(lines).encode())

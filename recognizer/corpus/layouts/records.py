@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from recognizer.common.errors import RecognizerError, warn
+from recognizer.common.text import spreadsheet_number
 from recognizer.corpus.layouts.paths import AudioFinder
 from recognizer.corpus.utterance import Utterance
 from recognizer.language.transcripts import label_words, tokenise
@@ -18,6 +19,7 @@ _NAMES = {
     "label": "label class word command",
     "speaker": "speaker clientid speakerid spkid spk speakername talker",
     "digits": "digits",
+    "value": "value",
     "channel": "channelselector",
 }
 _TIMES = {"offset": "offset|start|begin|onset|from", "duration": "duration|dur", "end": "end|stop|to"}
@@ -67,7 +69,7 @@ def utterance_of(record: Mapping[str, Any], roles: Mapping[str, str], finder: Au
         raise RecognizerError(f"{place}: '{roles['audio']}' isn't a file name. Fill it in, or remove the row.")
     if not isinstance(said, str):
         raise RecognizerError(f'{place}: the transcript is missing or isn\'t text. Use "" where nothing is said.')
-    said = _as_typed(said, place)
+    said = spreadsheet_number(said, place)
     is_stretch = any(str(values.get(role) or "").strip() for role in ("offset", "end"))
     if not is_stretch:
         values["duration"] = None  # it then only describes the file, and may be rounded or stale
@@ -78,7 +80,9 @@ def utterance_of(record: Mapping[str, Any], roles: Mapping[str, str], finder: Au
     if end is not None and duration is None:
         duration = seconds(str(end - (offset or 0.0)), "end less the start", place)
     digits = (
-        _as_typed(str(values.get("digits") or ""), place).strip() if roles.get("digits") != roles.get("text") else ""
+        spreadsheet_number(str(values.get("digits") or ""), place).strip()
+        if roles.get("digits") != roles.get("text")
+        else ""
     )
     channel = str(values.get("channel", ""))
     return Utterance(
@@ -89,17 +93,8 @@ def utterance_of(record: Mapping[str, Any], roles: Mapping[str, str], finder: Au
         duration or None,
         digits if digits.isdecimal() else None,
         int(channel) + 1 if channel.isdecimal() else None,
+        str(values.get("value") or "").strip() or None,
     )
-
-
-def _as_typed(cell: str, place: str) -> str:
-    """Undoes what a spreadsheet does to a number, where that can be done."""
-    if re.fullmatch(r"\s*\d(?:[.,]\d+)?E\+\d+\s*", cell, re.IGNORECASE):
-        raise RecognizerError(
-            f"{place}: a spreadsheet turned the digits into {cell}. Format the column as text and retype them."
-        )
-    match = re.fullmatch(r"\s*(\d+)\.00?\s*|\s*(\d{2,}),00?\s*", cell)
-    return (match[1] or match[2]) if match else cell
 
 
 def warn_of_lost_zeros(utterances: Sequence[Utterance], path: Path) -> None:

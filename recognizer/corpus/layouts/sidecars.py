@@ -35,11 +35,11 @@ def find_sidecars(files: list[Path], root: Path) -> dict[Path, Path]:
     found = {}
     for path in files:
         texts = [*by_name.get(path.name.lower(), ()), *by_name.get(path.stem.lower(), ())]
-        own = [text for text in texts if text.parent == path.parent]
+        alongside = [text for text in texts if text.parent == path.parent]
         is_unique = audio_names[path.stem.lower()] == 1
         parallel = [text for text in texts if is_unique or _named_parts(text, root) == _named_parts(path, root)]
-        if own or parallel:
-            found[path] = max(own or parallel, key=lambda text: text.suffix.lower())
+        if alongside or parallel:
+            found[path] = max(alongside or parallel, key=lambda text: text.suffix.lower())
     return found
 
 

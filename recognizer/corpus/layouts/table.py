@@ -10,7 +10,7 @@ from typing import Any
 
 from recognizer.audio.files.finding import AUDIO_SUFFIXES
 from recognizer.common.errors import RecognizerError, warn
-from recognizer.common.text import LARGEST_TEXT_BYTES, read_text
+from recognizer.common.text import LARGEST_TEXT_BYTES, read_text, unwrapped_cell
 from recognizer.corpus.layouts.paths import AudioFinder
 from recognizer.corpus.layouts.records import (
     field_names,
@@ -56,7 +56,7 @@ def read_table(path: Path) -> list[Utterance]:
             raise RecognizerError(f"{place}: more cells than the header has. Put text with a separator in quotes.")
         if cells != header:
             utterances.append(
-                utterance_of(dict(zip(header, map(_unwrapped, cells), strict=False)), roles, finder, place)
+                utterance_of(dict(zip(header, map(unwrapped_cell, cells), strict=False)), roles, finder, place)
             )
     warn_of_lost_zeros(utterances, path)
     return utterances
@@ -77,6 +77,7 @@ def _find_header(rows: list[list[str]], finder: AudioFinder) -> tuple[int, list[
                 else ["file" if column in audio else "text" for column in range(len(cells))]
             )
             roles = field_names(header) | {"audio": header[audio[0]]}
+            roles.pop("value", None)  # with no transcript beside it, it is the transcript
             left = [name for name in header if name not in roles.values() and (name.strip() or len(header) == 2)]
             if len(set(header)) == len(header) and (is_complete(roles) or len(left) == 1):
                 return place, header, roles if is_complete(roles) else roles | {"text": left[0]}
@@ -147,8 +148,3 @@ def _shown(cell: Any, path: Path) -> str:
             )
         return str(int(cell.value)).zfill(cell.number_format.partition(".")[0].count("0"))
     return "" if cell.value is None else str(cell.value)
-
-
-def _unwrapped(cell: str) -> str:
-    """Unwraps ="007", which is how spreadsheets keep leading zeros."""
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.audio.effects import mixed, stretch_of
-from recognizer.audio.endpointing import speech_span
 from recognizer.audio.files.writing import write_audio
 from recognizer.audio.joining import join
+from recognizer.audio.levels import speech_span
 from recognizer.common.errors import RecognizerError
 from recognizer.corpus.layouts.manifest import write_manifest
 from recognizer.corpus.loading import load_samples
@@ -46,8 +46,8 @@ def joined_strings(
         raise RecognizerError("The corpus has no words to join. Give one with transcripts.")
     groups = list(by_speaker.values())
     for number in range(count):
-        own = groups[number % len(groups)]
-        yield joined([own[index] for index in rng.integers(len(own), size=rng.choice(lengths))], rate, rng)
+        takes = groups[number % len(groups)]
+        yield joined([takes[index] for index in rng.integers(len(takes), size=rng.choice(lengths))], rate, rng)
 
 
 def joined(takes: Sequence[Utterance], rate: int, rng: np.random.Generator) -> LabelledAudio:

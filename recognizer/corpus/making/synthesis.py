@@ -1,4 +1,4 @@
-"""Synthetic speech from espeak-ng and flite, in many voices and accents."""
+"""Synthetic speech from espeak-ng, in many voices and accents."""
 
 import shutil
 import subprocess
@@ -27,7 +27,6 @@ _VARIANTS = (
     "m1 m2 m3 m4 m5 m6 m7 m8 f1 f2 f3 f4 f5 klatt klatt2 klatt3 klatt4 "
     "Annie Andy linda steph aunty belinda edward max paul"
 )
-_FLITE_VOICES = ("kal16", "awb", "rms", "slt")
 _LONGEST_SECONDS = 60.0
 
 
@@ -57,9 +56,3 @@ def espeak_voice(languages: Sequence[str], rng: np.random.Generator) -> Voice:
     pitch, pace = str(rng.integers(25, 80)), str(rng.integers(115, 190))
     command = "espeak-ng", "-v", voice, "-p", pitch, "-s", pace, "-f", "{text}", "-w", "{audio}"
     return Voice(f"{SYNTHETIC}{voice}-{pitch}-{pace}", command)
-
-
-def flite_voice(rng: np.random.Generator) -> Voice:
-    voice, stretch = str(rng.choice(_FLITE_VOICES)), f"{rng.uniform(0.85, 1.4):.2f}"
-    command = ("flite", "-voice", voice, "--setf", f"duration_stretch={stretch}", "-f", "{text}", "-o", "{audio}")
-    return Voice(f"{SYNTHETIC}{voice}-{stretch}", command)

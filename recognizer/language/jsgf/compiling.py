@@ -1,7 +1,9 @@
 """From JSGF rules to a grammar, by Thompson's construction."""
 
+import itertools
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 from recognizer.common.errors import RecognizerError, nearest
 from recognizer.common.text import normalise_word
@@ -9,8 +11,10 @@ from recognizer.language.digits import DIGIT_OF, spoken_forms
 from recognizer.language.grammar import MOST_ARCS, TAG_START, Arc, Grammar
 from recognizer.language.jsgf.imports import Module
 from recognizer.language.jsgf.syntax import Node
+from recognizer.language.pronouncing.aloud import has_sound, pieces_aloud
 from recognizer.language.transcripts import tokenise
 
+_MOST_NUMERAL_WAYS = 24
 _MOST_NESTING = 300  # tree levels, through all the rules in use
 
 _Open = dict[tuple[str, str], tuple[int, int]]  # the rules being expanded, each with its first and last node
@@ -109,16 +113,39 @@ class _Builder:
     def _word(self, node: Node, start: int, end: int) -> None:
         """Adds a token's arcs. A token is one of the model's words, or else several: 412, or a phrase in quotes."""
         whole = normalise_word(node.text)
-        tokens = [whole] if whole in self._vocabulary else tokenise(node.text) or [whole]
-        joints = [start, *(self._node() for _ in tokens[1:]), end]
-        for token, first, last in zip(tokens, joints, joints[1:], strict=False):
-            forms = [word for word in spoken_forms(token) if word in self._vocabulary or self._takes_any]
-            if not forms:
+        is_one_piece = whole in self._vocabulary or not re.search(r"[^\W\do]", whole)
+        pieces = [whole] if is_one_piece else whole.split()
+        joints = [start, *(self._node() for _ in pieces[1:]), end]
+        for piece, first, last in zip(pieces, joints, joints[1:], strict=False):
+            for slots in [self._slots(piece, node), *self._numeral_ways(piece)]:
+                inner = [first, *(self._node() for _ in slots[1:]), last]
+                steps = zip(inner, inner[1:], slots, strict=False)
+                self.arcs += [Arc(source, target, word) for source, target, forms in steps for word in forms]
+
+    def _slots(self, piece: str, node: Node) -> Sequence[Sequence[str | None]]:
+        """Gives the forms that each word of a piece may take. What has no sound is passed over."""
+        if piece not in self._vocabulary and not has_sound(piece):
+            return [[None]]
+        slots = []
+        for token in [piece] if piece in self._vocabulary else tokenise(piece) or [piece]:
+            slots.append([word for word in spoken_forms(token) if word in self._vocabulary or self._takes_any])
+            if not slots[-1]:
                 known = nearest(token, sorted(self._vocabulary))
                 raise self._module.source.error(
                     node.position, f"the model has no word '{token}'. Its nearest are: {known}."
                 )
-            self.arcs += [Arc(first, last, word) for word in forms]
+        return slots
+
+    def _numeral_ways(self, piece: str) -> Iterator[list[list[str]]]:
+        """Yields the ways to say a numeral besides digit by digit, as far as the model has the words for them."""
+        tokens = tokenise(piece)
+        if piece not in self._vocabulary and tokens and all(map(str.isdecimal, tokens)):
+            for parts in itertools.islice(itertools.product(*pieces_aloud(piece)), _MOST_NUMERAL_WAYS):
+                way = re.findall(r"(?:hundred|thousand) and|\S+", " ".join(itertools.chain(*parts)))
+                # "A" and a lone "and" are no number words, and mustn't make a grammar of numbers need typed words.
+                is_known = {*way} <= self._vocabulary or (self._takes_any and not {"a", "and"} & {*way})
+                if is_known and not {*way} <= DIGIT_OF.keys():
+                    yield [[word] for word in way]
 
     def _rule(self, node: Node, start: int, end: int, open_rules: _Open, depth: int) -> None:
         if node.text in ("NULL", "VOID"):

@@ -20,6 +20,11 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL | re.IGNORECASE,
 )
 _UNCLOSED = {'"': "quote", "{": "tag", "<": "rule name", "/": "comment or weight"}
+_OTHER_FORMATS = {
+    "an SRGS grammar in XML (.grxml)": r"\A\s*<(\?xml|!DOCTYPE|!--|grammar\s)",
+    "an SRGS grammar in ABNF": r"\A\s*#ABNF",
+    "a Rhasspy sentences.ini": r"\A(\s*[#;].*\n)*\s*\[[\w.:-]+\][ \t]*\n",
+}
 
 
 class Lexeme(NamedTuple):
@@ -59,7 +64,15 @@ class Declarations(NamedTuple):
 
 
 def parse_declarations(source: Source) -> Declarations:
-    return _Parser(source).declarations()
+    try:
+        return _Parser(source).declarations()
+    except RecognizerError as error:
+        if kind := next((name for name, sign in _OTHER_FORMATS.items() if re.search(sign, source.text[:10_000])), None):
+            raise RecognizerError(
+                f"{source.name}: looks like {kind}, and only JSGF is read. Write each rule as in: "
+                "public <command> = turn (on | off) [the] light;"
+            ) from error
+        raise
 
 
 def _tokens(source: Source) -> Iterator[Lexeme]:
@@ -81,7 +94,8 @@ def _tokens(source: Source) -> Iterator[Lexeme]:
 
 
 def _unescaped(enclosed: str) -> str:
-    return re.sub(r"\\(.)", r"\1", enclosed[1:-1]).strip()
+    """A backslash escapes only itself and the marks that enclose the text. Any other stays."""
+    return re.sub(rf"\\([\\{re.escape(enclosed[:1] + enclosed[-1:])}])", r"\1", enclosed[1:-1]).strip()
 
 
 class _Parser:
@@ -101,14 +115,14 @@ class _Parser:
         return self._take()
 
     def declarations(self) -> Declarations:
-        own_name, imports = "", []
+        grammar_name, imports = "", []
         rules: dict[str, Rule] = {}
         while self._next.kind != "end":
             keyword = self._next.text.lower()
             if keyword in ("grammar", "public", "import"):
                 self._take()
             if keyword == "grammar":
-                own_name = self._expect("word", "the grammar's name").text
+                grammar_name = self._expect("word", "the grammar's name").text
             elif keyword == "import":
                 imported = self._expect("rule", "what to import, such as <numbers.*>")
                 imports.append(Node("rule", imported.position, imported.text[1:-1]))
@@ -119,7 +133,7 @@ class _Parser:
                 self._expect("=", "=")
                 rules[name.text[1:-1]] = Rule(keyword == "public", self._choice(0))
             self._expect(";", ";")
-        return Declarations(own_name, imports, rules)
+        return Declarations(grammar_name, imports, rules)
 
     def _choice(self, depth: int) -> Node:
         position = self._next.position

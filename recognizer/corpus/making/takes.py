@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.audio.endpointing import frame_levels, speech_span
-from recognizer.audio.live.segmenting import Segmenter
+from recognizer.audio.levels import frame_levels, speech_span
 from recognizer.audio.quality import is_clipped, peak_db
+from recognizer.recognition.endpointing.by_energy import Segmenter
 
 RATE = 16000
 SILENT, CLIPPED, CUT_OFF, TOO_LONG = (
@@ -38,10 +38,10 @@ def capture_take(read: Callable[[], np.ndarray]) -> Capture:
 
     `read` gives the next samples at RATE. Knocks and breaths are passed over while the word is awaited.
     """
-    segmenter, heard = Segmenter(RATE, _PAUSE_SECONDS), 0
-    while heard < _WAIT_SECONDS * RATE or segmenter.open_span:
+    segmenter, sample_count = Segmenter(RATE, _PAUSE_SECONDS), 0
+    while sample_count < _WAIT_SECONDS * RATE or segmenter.open_span:
         block = read()
-        heard += len(block)
+        sample_count += len(block)
         for offset, samples in segmenter.feed(block):
             start, end = speech_span(samples, RATE)
             if end - start < _SHORTEST_SECONDS * RATE or peak_db(samples - samples.mean()) < _FAINTEST_DB:

@@ -1,4 +1,4 @@
-"""Finding the speech in a recording by its energy."""
+"""Measuring a recording: its levels, and where its speech lies."""
 
 import numpy as np
 

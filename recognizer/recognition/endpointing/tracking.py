@@ -4,7 +4,7 @@ import numpy as np
 
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.result import Result
-from recognizer.search.lattice import PAUSE, best_strings
+from recognizer.search.lattice import best_strings
 from recognizer.search.protocol import Hypothesis
 from recognizer.search.token_passing import TokenPassing
 
@@ -41,7 +41,7 @@ class Tracker:
         self._running.feed(self._unsearched[:count])
         self._unsearched, spelling = self._unsearched[count:], self._search.spelling
         if leading := best_strings(self._running.lattice, self._running.leading_junctions(), spelling, 1, 1e-6):
-            self.leading, self.is_in_word = leading[0], spelling.numbers[self._running.leading_model()] != PAUSE
+            self.leading, self.is_in_word = leading[0], spelling.numbers[self._running.leading_model()] >= 0
 
     def result(self, samples: np.ndarray, offset: float) -> Result:
         """Gives the final result. Only a model whose live scores are an estimate has to score the audio again."""
@@ -53,6 +53,6 @@ class Tracker:
         return self._pipeline.result(scores, samples[self._start :], offset + self._start / model.front_end.rate)
 
     def _score(self, samples: np.ndarray, end: int, last: bool) -> None:
-        scores = self._pipeline.penalised(self._scorer.feed(samples[self._fed : end], last))
+        scores = self._pipeline.search_scores(self._scorer.feed(samples[self._fed : end], last))
         self._scores.append(scores)
         self._unsearched, self._fed = np.concatenate([self._unsearched, scores]), end

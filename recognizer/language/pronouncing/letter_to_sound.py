@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.common.vectors.affine import rectify
-from recognizer.features.network import Layer, softmax
+from recognizer.features.network.layers import Layer, rectify, softmax
 
 LETTERS = " abcdefghijklmnopqrstuvwxyz'"  # the space lies beyond either end
 REACH = 5  # letters seen on each side

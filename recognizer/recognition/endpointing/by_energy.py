@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.audio.endpointing import frame_levels
+from recognizer.audio.levels import frame_levels
 from recognizer.common.errors import UsageError
 
 DEFAULT_PAUSE = 1.0

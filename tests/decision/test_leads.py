@@ -1,9 +1,9 @@
 """Worked examples. A string is its words, each with its last frame and the score so far."""
 
-import numpy as np
 import pytest
 
-from recognizer.search.leads import greatest_lead, lead_over_sentence
+from recognizer.decision import leads
+from recognizer.language.digits import DIGIT_OF
 from recognizer.search.protocol import Hypothesis, WordSpan
 
 MODELS = ["call", "room", "a", "ounce", "two", "eight", "oh", "zero"]
@@ -18,6 +18,10 @@ def string(*words):
     return Hypothesis(words[-1][2], tuple(word for word, _, _ in words), tuple(spans))
 
 
+def greatest_lead(rival, answer, allowance=0):
+    return leads.greatest_lead(rival, answer, DIGIT_OF.get, allowance)
+
+
 def test_gains_in_different_stretches_do_not_add_up():
     rival = string(("a", 5, 3), ("call", 10, 13), ("a", 15, 17), ("room", 20, 27))
     own = string(("ounce", 5, 0), ("call", 10, 10), ("ounce", 15, 10), ("room", 20, 20))
@@ -26,11 +30,10 @@ def test_gains_in_different_stretches_do_not_add_up():
 
 
 def test_the_bonuses_of_shared_words_do_not_pay_for_an_unsaid_digit():
-    bonuses = np.array([5.0, 6.0, 0, 0, 0, 0, 0, 0])
     rival = string(("call", 10, 10), ("room", 20, 20))
-    own = string(("call", 10, 10 + 5), ("room", 18, 18 + 11), ("two", 20, 11 + 11))
-    assert greatest_lead(rival, own) == 3
-    assert lead_over_sentence(rival, own, bonuses, allowance=8) == 9
+    answer = string(("call", 10, 10 + 5), ("room", 18, 18 + 11), ("two", 20, 11 + 11))
+    assert greatest_lead(rival, answer) == 3
+    assert greatest_lead(leads.with_shared_bonuses(rival, answer, [5.0, 6.0]), answer, allowance=8) == 9
 
 
 @pytest.mark.parametrize(

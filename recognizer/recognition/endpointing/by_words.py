@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.audio.live.segmenting import DEFAULT_PAUSE, FRAME_SECONDS, Excerpt, Segmenter
 from recognizer.common.errors import UsageError
+from recognizer.recognition.endpointing.by_energy import DEFAULT_PAUSE, FRAME_SECONDS, Excerpt, Segmenter
+from recognizer.recognition.endpointing.tracking import Tracker
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.recognition.result import Piece
-from recognizer.recognition.tracking import Tracker
 
 DEFAULT_PATIENCE = 4.0
 _BLOCK_FRAMES = 8  # of 20 ms: the words are brought up to date this often, however the audio arrives
@@ -45,7 +45,8 @@ class Endpointer(Segmenter):
     @property
     def words(self) -> tuple[str, ...]:
         """The words so far of the utterance under way."""
-        return self._tracker.leading.words if self._tracker and self._is_open else ()
+        words = self._tracker.leading.words if self._tracker and self._is_open else ()
+        return tuple(self._pipeline.reporter.written(words))
 
     @property
     def is_hearing_words(self) -> bool:
@@ -68,7 +69,7 @@ class Endpointer(Segmenter):
 
     def _begin(self) -> None:
         super()._begin()
-        search, lead = self._pipeline.live_search, self._samples[: len(self._levels) * self._step]
+        search, lead = self._pipeline.searches.live, self._samples[: len(self._levels) * self._step]
         self._tracker, self._wants_more = Tracker(self._pipeline, search, lead) if search else None, False
         self._last_word_end = 0
 
@@ -96,7 +97,7 @@ class Endpointer(Segmenter):
             before = tracker.leading.words
             tracker.advance(self._samples, len(self._levels) * self._step, self._ahead)
             if (words := tracker.leading.words) != before:
-                self._wants_more = bool(words) and self._pipeline.task.constraint.wants_more(words)
+                self._wants_more = self._pipeline.task.wants_more(words)
         wait = self._patient_frames if self._wants_more else self._pause_frames
         if self._since_sound >= wait:
             return True
@@ -107,11 +108,13 @@ class Endpointer(Segmenter):
             return len(self._levels) * FRAME_SECONDS > _WORDLESS_SECONDS
         spans = [[tracker.sample_of(frame) // self._step for frame in span[1:3]] for span in tracker.leading.spans]
         peaks = [max(self._levels[start : end + 1], default=-np.inf) for start, end in spans]
-        own = [(end, peak) for (_, end), peak in zip(spans, peaks, strict=True) if peak >= max(peaks) - _FAINT_DB]
+        callers_words = [
+            (end, peak) for (_, end), peak in zip(spans, peaks, strict=True) if peak >= max(peaks) - _FAINT_DB
+        ]
         # A word that the search takes back for a moment is still no pause, or the next one would be cut in two.
-        self._last_word_end = max(self._last_word_end, own[-1][0])
+        self._last_word_end = max(self._last_word_end, callers_words[-1][0])
         after = self._levels[self._last_word_end : tracker.searched // self._step]
-        as_loud = sorted(peak for _, peak in own)[len(own) // 2] - _AS_LOUD_DB
+        as_loud = sorted(peak for _, peak in callers_words)[len(callers_words) // 2] - _AS_LOUD_DB
         return len(after) >= self._patient_frames or _quiet_frames([level >= as_loud for level in after]) >= wait
 
 

@@ -1,0 +1,180 @@
+"""What one hypothesis means. Each rule looks at its words and at the other speech around them."""
+
+import itertools
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from recognizer.hmm.word_models import FILLER
+from recognizer.language.constraints import CORRECTION, MISMATCH, Constraint, Reading, Rejection
+from recognizer.language.cues import CORRECTIONS, FIELD_WORDS, HARMLESS, HESITATIONS, NEGATIONS
+from recognizer.language.names import ORDINALS
+from recognizer.language.numbers import TENS, Breaks, are_numbers
+from recognizer.search.acoustics import Acoustics
+from recognizer.search.protocol import Hypothesis
+from recognizer.search.weights import SearchWeights
+
+PAUSE_SECONDS = 0.2  # a silence between two words that is longer than any stop's closure
+BREATH_SECONDS = 0.5  # words further apart than this are in different phrases
+# Voices fade within a string, and most at its end, so only words before the caller's are held to this share of the
+# model's `background_db`.
+_LEADING_SHARE = 0.66
+_LONGEST_DIGIT_SECONDS = 0.6
+_DENIAL_REACH = 2  # words
+
+
+class Situation(NamedTuple):
+    """What the rules know besides the hypothesis."""
+
+    constraint: Constraint
+    acoustics: Acoustics
+    weights: SearchWeights
+    knows_other_words: bool  # otherwise all other speech is filler, and "please" can't be told from "don't"
+    also: Collection[str] = ()  # words that may be said in place of an answer
+    is_forced: bool = False  # some answer must be given, so no rule applies
+    bonuses: Sequence[float] = ()  # for each word model, in the strings that fit a grammar
+
+    def seconds(self, start: int, end: int) -> float:
+        return round((end - start) * self.acoustics.frame_seconds, 6)
+
+
+class Interpretation(NamedTuple):
+    hypothesis: Hypothesis  # without the words that don't count
+    meaning: Reading | Rejection
+    allowance: float = 0.0  # the log odds by which a rejection must lead before it is believed
+    breaks_constraint: bool = False
+
+
+def interpret(hypothesis: Hypothesis, situation: Situation) -> Interpretation:
+    """Applies the rules in order. The first that objects gives the reason."""
+    hypothesis = without_ordinals(without_faint_speech(hypothesis, situation), situation)
+    if not hypothesis.words:
+        return Interpretation(hypothesis, Reading())
+    hypothesis = hypothesis._replace(score=hypothesis.score - unclear_digit_cost(hypothesis, situation))
+    cue_odds = situation.weights.cue_odds
+    if (corrected := after_correction(hypothesis, situation)) is None:
+        return Interpretation(hypothesis, Rejection(CORRECTION, "with a correction that isn't clear"), cue_odds)
+    if rejection := negation(corrected, situation) or changed_number(corrected, situation):
+        return Interpretation(corrected, rejection, cue_odds)
+    if (reading := next(readings(corrected, situation), None)) is None:
+        rejection = situation.constraint.rejection(corrected.words, breaks_of(corrected, situation))
+        allowance = situation.weights.mismatch_odds + min(situation.weights.field_odds, rejection.leeway)
+        return Interpretation(corrected, rejection, allowance, breaks_constraint=True)
+    if rejection := stray_word(corrected, situation):
+        return Interpretation(corrected, rejection, situation.weights.stray_odds)
+    return Interpretation(corrected, reading)
+
+
+def taken_as_it_is(hypotheses: Sequence[Hypothesis], situation: Situation) -> list[Interpretation]:
+    """Keeps the strings that fit the constraint, and applies no rule."""
+    read = ((each, next(readings(each, situation), None) if each.words else Reading()) for each in hypotheses)
+    return [Interpretation(hypothesis, reading) for hypothesis, reading in read if reading is not None]
+
+
+def readings(hypothesis: Hypothesis, situation: Situation) -> Iterator[Reading]:
+    if len(hypothesis.words) == 1 and hypothesis.words[0] in situation.also:
+        return iter([Reading()])
+    return situation.constraint.readings(hypothesis.words, breaks_of(hypothesis, situation))
+
+
+def breaks_of(hypothesis: Hypothesis, situation: Situation) -> Breaks:
+    """Finds where the sound parts two words: by a pause, or by other words."""
+    pauses, gaps, spans = set[int](), set[int](), hypothesis.spans
+    for place in range(1, len(spans)):
+        start, end = spans[place - 1].end, spans[place].start
+        if end > start and situation.seconds(start, end) >= PAUSE_SECONDS:
+            between = {word for word, span in hypothesis.others if start <= span.start < end}
+            (gaps if between - {FILLER, *HESITATIONS} else pauses).add(place)
+    return Breaks(frozenset(pauses), frozenset(gaps))
+
+
+def without_faint_speech(hypothesis: Hypothesis, situation: Situation) -> Hypothesis:
+    """Drops the words that are far below the loudest, and all words before the first that isn't.
+
+    A live network normalises by the past alone, so whoever speaks first sounds as loud to it as the caller will.
+    """
+    limit, timed = situation.weights.background_db, hypothesis.in_order()
+    if not limit or len(timed) < 2 or not hypothesis.words:
+        return hypothesis
+    loudest = max(map(situation.acoustics.level, hypothesis.spans))
+    below = [loudest - situation.acoustics.level(span) for _, span in timed]
+    first_loud = next(place for place, drop in enumerate(below) if drop < _LEADING_SHARE * limit)
+    return hypothesis.keeping([timed[place] for place in range(first_loud, len(timed)) if below[place] <= limit])
+
+
+def without_ordinals(hypothesis: Hypothesis, situation: Situation) -> Hypothesis:
+    """Drops the "twenty" of "twenty third street", which is no more a number than "third" is."""
+    ordinals = {span.start for word, span in hypothesis.others if word in ORDINALS[:9]}
+    if not ordinals or not situation.constraint.is_number:
+        return hypothesis
+    timed = hypothesis.in_order()
+    return hypothesis.keeping([(word, span) for word, span in timed if not (word in TENS and span.end in ordinals)])
+
+
+def unclear_digit_cost(hypothesis: Hypothesis, situation: Situation) -> float:
+    """Charges for filler as short as a digit, beside a number.
+
+    The filler must be cheap enough to turn away a lone word that is no digit. Beside a number, a sound of that length
+    is more often an unclear digit.
+    """
+    if not situation.constraint.is_number or len(hypothesis.words) < 2:
+        return 0.0
+    fillers = [(span.start, span.end) for word, span in hypothesis.others if word == FILLER]
+    frames = sum(end - start for start, end in fillers if situation.seconds(start, end) <= _LONGEST_DIGIT_SECONDS)
+    return situation.weights.aside_penalty * frames
+
+
+def after_correction(hypothesis: Hypothesis, situation: Situation) -> Hypothesis | None:
+    """Gives what follows the last correction, if the caller clearly began again, and otherwise None."""
+    first = hypothesis.spans[0].start
+    cues = [span for word, span in hypothesis.others if word in CORRECTIONS and span.start > first]
+    if not cues:
+        return hypothesis
+    again = hypothesis.keeping([(word, span) for word, span in hypothesis.in_order() if span.start >= cues[-1].end])
+    taken_back = hypothesis.words[: len(hypothesis.words) - len(again.words)]
+    denies = any(word in NEGATIONS and span == cues[-1] for word, span in hypothesis.others)  # "five, not six"
+    is_clear = again.words and not denies and situation.constraint.begins_again(taken_back, again.words)
+    return again if is_clear else None
+
+
+def negation(hypothesis: Hypothesis, situation: Situation) -> Rejection | None:
+    """Objects to "don't", "not" or a prefix such as "un-" in the phrase that leads up to a command.
+
+    Any other answer is denied only from close by, as in "it's not really five".
+    """
+    denial, end, since = None, 0, 0
+    reach = math.inf if situation.constraint.is_command(hypothesis.words) else _DENIAL_REACH
+    for timed in hypothesis.in_order() if hypothesis.others else []:
+        word, span = timed
+        denial, end = denial if situation.seconds(end, span.start) < BREATH_SECONDS else None, span.end
+        if timed not in hypothesis.others and denial and since < reach:
+            return Rejection(MISMATCH, f'but after "{denial}"')
+        denial, since = (word, 0) if timed in hypothesis.others and word in NEGATIONS else (denial, since + 1)
+    return None
+
+
+def changed_number(hypothesis: Hypothesis, situation: Situation) -> Rejection | None:
+    """Objects to a word beside a number that makes it something else, such as "point" or "dollars"."""
+    for beside, word in neighbours(hypothesis, situation, BREATH_SECONDS):
+        if word in FIELD_WORDS and situation.constraint.is_number:
+            return Rejection(MISMATCH, f'with "{word}", which needs --expect {FIELD_WORDS[word]}')
+        if are_numbers([beside, word]):
+            return Rejection(MISMATCH, f'with "{word}", which isn\'t among the words')
+    return None
+
+
+def stray_word(hypothesis: Hypothesis, situation: Situation) -> Rejection | None:
+    """Objects where a command runs on into some other word, which may well make it another command."""
+    if situation.knows_other_words and situation.constraint.is_command(hypothesis.words):
+        for _, word in neighbours(hypothesis, situation, PAUSE_SECONDS):
+            if word not in HARMLESS:
+                return Rejection(MISMATCH, "but as part of something else")
+    return None
+
+
+def neighbours(hypothesis: Hypothesis, situation: Situation, seconds: float) -> Iterator[tuple[str, str]]:
+    """Yields each of the hypothesis's words with any other word that lies right before or after it."""
+    for first, second in itertools.pairwise(hypothesis.in_order() if hypothesis.others else []):
+        are_others = first in hypothesis.others, second in hypothesis.others
+        if sum(are_others) == 1 and situation.seconds(first[1].end, second[1].start) < seconds:
+            yield (second[0], first[0]) if are_others[0] else (first[0], second[0])

@@ -1,0 +1,1 @@
+"""Where an utterance ends in a stream: by its energy, and by the words heard so far."""
