@@ -1,20 +1,15 @@
 """How many callers one core of the server holds, and its memory over many calls. It needs Linux and two cores."""
 
 import asyncio
-import contextlib
 import json
-import os
-import re
-import subprocess
-import sys
 import time
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import aiohttp
 import numpy as np
 from common import load_set, publish, share, table
+from processes import serving
 
 from recognizer import Recognizer
 from recognizer.corpus.loading import load_samples
@@ -30,19 +25,6 @@ class Recording(NamedTuple):
     text: str  # as heard from the file
 
 
-class Server(NamedTuple):
-    url: str
-    pid: int
-
-    @property
-    def megabytes(self) -> float:
-        return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
-
-    @property
-    def busy_seconds(self) -> float:
-        return sum(map(int, Path(f"/proc/{self.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
-
-
 def recordings() -> list[Recording]:
     engine, size, made = Recognizer(), round(RATE * MESSAGE_SECONDS), []
     for utterance in load_set("dev-adult-strings", "test-adult-strings", "dev-accented-numbers"):
@@ -50,22 +32,6 @@ def recordings() -> list[Recording]:
         messages = [samples[start : start + size].tobytes() for start in range(0, len(samples), size)]
         made.append(Recording(messages, engine.recognize(samples, rate=RATE).text))
     return made
-
-
-@contextlib.contextmanager
-def serving() -> Iterator[Server]:
-    """Runs the server on one core, and leaves this process on another."""
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {max(cores)})
-    command = [sys.executable, "-m", "recognizer", "serve", "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        os.sched_setaffinity(0, {min(cores)})
-        try:
-            assert process.stderr is not None
-            yield Server(re.findall(r"ws://\S+/", process.stderr.readline())[0], process.pid)
-        finally:
-            process.terminate()
-            os.sched_setaffinity(0, cores)
 
 
 async def call(session: aiohttp.ClientSession, url: str, recording: Recording, pace: float) -> tuple[float, bool]:

@@ -126,7 +126,7 @@ def _results(
             # By the audio's own time, which a pipe may bring faster than the clock; but by the clock if none comes.
             wordless_seconds += len(samples) / live.rate if len(samples) else time.monotonic() - last_sign
             for event in stream.feed(samples):
-                partial = "" if event.final else shown_words(event.text, event.digits, task)
+                partial = "" if event.final else shown_words(event.text, event.digits if task.is_number else None, task)
                 if event.result and (event.result.words or event.result.rejected):
                     wordless_seconds = 0.0
                     yield event.result

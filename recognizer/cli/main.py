@@ -25,6 +25,7 @@ COMMANDS = {
     "evaluate": "Measure error rates on a corpus.",
     "align": "Find the times of a known transcript's words and states.",
     "inspect": "Summarise a model, a corpus or a recording.",
+    "download": "Get the pretrained weights that a large model needs.",
     "completion": "Print the script that completes commands in your shell.",
 }
 _INTERRUPTED = 130

@@ -103,7 +103,7 @@ def _text_lines(result: Result, pipeline: Pipeline) -> list[str]:
     if pipeline.options.nbest == 1:
         return [shown(result, pipeline.task)]
     others = (
-        f"{printable(shown_words(other.text, other.digits, pipeline.task))}\t{other.confidence:.4f}"
+        f"{printable(shown_words(other.text, other.value, pipeline.task))}\t{other.confidence:.4f}"
         for other in result.alternatives
     )
     return [f"{shown(result, pipeline.task)}\t{result.confidence:.4f}", *others]

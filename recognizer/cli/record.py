@@ -11,7 +11,6 @@ import click
 import numpy as np
 
 from recognizer.audio.live.microphone import Microphone, open_microphone
-from recognizer.audio.live.takes import RATE, SILENT, Capture, capture_room, capture_take
 from recognizer.audio.resampling import Resampler
 from recognizer.cli.support.messages import note
 from recognizer.cli.support.meter import Meter
@@ -19,6 +18,7 @@ from recognizer.cli.support.options import PATH, check_writable, device_option
 from recognizer.common.errors import RecognizerError, UsageError
 from recognizer.common.text import read_text
 from recognizer.corpus.making.recording import RecordingFolder
+from recognizer.corpus.making.takes import RATE, SILENT, Capture, capture_room, capture_take
 
 _MOST_SILENT_TRIES = 8
 _ROOM_TRIES = 2
@@ -139,7 +139,7 @@ class _Prompter:
 
 
 def _wait(read: Callable[[], np.ndarray]) -> Capture:
-    heard = 0
-    while heard < _LAST_CHANCE_SECONDS * RATE:
-        heard += len(read())
+    sample_count = 0
+    while sample_count < _LAST_CHANCE_SECONDS * RATE:
+        sample_count += len(read())
     return Capture(np.zeros(0, np.float32))

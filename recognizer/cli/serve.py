@@ -4,10 +4,11 @@ from typing import Any
 
 import click
 
+from recognizer.audio.resampling import checked_rate
 from recognizer.cli.support.messages import note
 from recognizer.cli.support.options import search_options, timing_options
 from recognizer.common.errors import RecognizerError, UsageError
-from recognizer.recognition.endpointer import Timing
+from recognizer.recognition.endpointing.by_words import Timing
 from recognizer.server.settings import Limits, Settings
 
 _PORT = click.IntRange(0, 65535)
@@ -25,6 +26,10 @@ _POSITIVE = click.FloatRange(0, 86400, min_open=True)
 @click.option(
     "--allow-origin", "origins", multiple=True, metavar="URL", help="Another site whose pages may use it. Repeatable."
 )
+@click.option(
+    "--dialplan", is_flag=True, help='Reply to Vosk clients with the value, or "nomatch REASON", as the text.'
+)
+@click.option("--rate", type=int, default=Settings.rate, metavar="HZ", help="Of a Vosk client that names none.")
 @click.option("--browser", is_flag=True, help="Open the page once it is ready.")
 @click.option("--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="How many processor cores to use.")
 @click.option(
@@ -54,6 +59,8 @@ def command(
     languages: tuple[str, ...],
     token: str | None,
     origins: tuple[str, ...],
+    dialplan: bool,
+    rate: int,
     browser: bool,
     jobs: int,
     max_connections: int,
@@ -65,7 +72,7 @@ def command(
     model: str | None,
     **options: Any,
 ) -> None:
-    """Serve Vosk's WebSocket protocol, HTTP, Wyoming and a browser page.
+    """Serve Asterisk's AEAP, Vosk's WebSocket protocol, OpenAI's route, HTTP, Wyoming and a browser page.
 
     What to listen for is a default, which clients may replace. Ctrl-C or SIGTERM finishes the open utterances.
 
@@ -95,8 +102,6 @@ def command(
             threading.Thread(target=webbrowser.open, args=(page,), daemon=True).start()
 
     limits = Limits(max_connections, max_idle, max_upload, max_search)
-    serve(
-        Settings(host, port, wyoming, languages, token, origins, model, options, Timing(pause, patience), limits),
-        jobs,
-        announce,
-    )
+    timing, rate = Timing(pause, patience), checked_rate(rate, "--rate")
+    settings = Settings(host, port, wyoming, languages, token, origins, model, options, timing, limits, rate, dialplan)
+    serve(settings, jobs, announce)

@@ -17,10 +17,10 @@ def has_token(settings: Settings, headers: Mapping[str, str], query: Mapping[str
     return hmac.compare_digest(given.encode(errors="replace"), settings.token.encode(errors="replace"))
 
 
-def is_welcome_origin(settings: Settings, origin: str, host: str) -> bool:
+def is_welcome_origin(settings: Settings, origin: str, host: str, may_be_browser: bool) -> bool:
     """Says whether a page is the server's own, or of a site that was allowed.
 
-    Any site can point its own name at this machine, so a name proves nothing unless a token is asked for too.
+    Any site can point its own name at this machine, so in a browser a name proves nothing unless a token is asked for.
     """
     if origin.lower() in (allowed.lower().rstrip("/") for allowed in settings.origins):
         return True
@@ -30,7 +30,7 @@ def is_welcome_origin(settings: Settings, origin: str, host: str) -> bool:
     except ValueError:
         return False
     is_known = settings.token is not None or name in ("localhost", settings.host.lower()) or _is_address(name)
-    return is_known and page.netloc.lower() == host.lower()
+    return (is_known or not may_be_browser) and page.netloc.lower() == host.lower()
 
 
 def _is_address(name: str) -> bool:

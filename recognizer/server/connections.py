@@ -20,10 +20,10 @@ class Gate(asyncio.Protocol):
         self._is_counted = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        service, own = self._service, cast(asyncio.Transport, transport)
+        service, stream = self._service, cast(asyncio.Transport, transport)
         self._is_counted = service.connections < service.limits.connections
         seconds = service.limits.idle_seconds if self._is_counted else _LINGER_SECONDS
-        self.first_request = asyncio.get_running_loop().call_later(seconds, own.abort)
+        self.first_request = asyncio.get_running_loop().call_later(seconds, stream.abort)
         if self._is_counted:
             service.connections += 1
             self._inner = self._server()
@@ -31,7 +31,7 @@ class Gate(asyncio.Protocol):
         else:
             body = json.dumps({"error": service.busy_message})
             head = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 1\r\n"
-            own.write(f"{head}Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode())
+            stream.write(f"{head}Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode())
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._service.connections -= self._is_counted

@@ -18,7 +18,7 @@ from aiohttp.http_exceptions import HttpProcessingError
 from recognizer.common.errors import warn
 from recognizer.server.connections import Gate
 from recognizer.server.engines import Engines
-from recognizer.server.home_assistant import serve_wyoming
+from recognizer.server.protocols.home_assistant import serve_wyoming
 from recognizer.server.service import Service
 from recognizer.server.settings import GRACE_SECONDS, Settings
 from recognizer.server.site import request_handler

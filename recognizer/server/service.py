@@ -55,10 +55,14 @@ class Service:
         with time_limit(self.limits.search_seconds), collected_warnings() as warnings:
             return Done(work(), warnings)
 
+    @property
+    def longest_wait(self) -> float:
+        """The seconds to wait for a client: the idle limit, and far fewer once the server is stopping."""
+        return STALL_SECONDS if self.is_stopping else self.limits.idle_seconds
+
     @contextlib.asynccontextmanager
     async def waiting(self) -> AsyncIterator[None]:
-        """Bounds a wait for a client: by the idle limit, and far more closely once the server is stopping."""
-        async with asyncio.timeout(STALL_SECONDS if self.is_stopping else self.limits.idle_seconds) as wait:
+        async with asyncio.timeout(self.longest_wait) as wait:
             self._waits.add(wait)
             try:
                 yield

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from recognizer.common.errors import RecognizerError
-from recognizer.recognition.endpointer import Timing
+from recognizer.recognition.endpointing.by_words import Timing
+from recognizer.recognition.options import Options
 
 MEGABYTE = 1 << 20
 MESSAGE_BYTES = MEGABYTE  # as in Vosk's server
@@ -43,6 +44,12 @@ class Settings:
     options: dict[str, Any] = field(default_factory=dict)  # the Recognizer's, where a client gives none
     timing: Timing = Timing()
     limits: Limits = Limits()
+    rate: int = 8000  # of a Vosk client that names none
+    dialplan: bool = False
+
+    @property
+    def has_field(self) -> bool:
+        return Options(**self.options).has_field
 
 
 def is_loopback(host: str) -> bool:

@@ -1,4 +1,4 @@
-"""The HTTP port: its routes, who may use them, and how refusals are worded."""
+"""The HTTP port: its routes, who may use them, and how errors are worded."""
 
 import functools
 from collections.abc import Awaitable, Callable
@@ -11,11 +11,14 @@ from recognizer.common.deadline import TimeLimitError
 from recognizer.common.errors import RecognizerError, UsageError
 from recognizer.server.access import has_token, is_welcome_origin
 from recognizer.server.connections import note_request
+from recognizer.server.protocols import aeap, openai
+from recognizer.server.protocols.conversation import serve_call
+from recognizer.server.protocols.uploads import recognize_upload
+from recognizer.server.protocols.vosk import VoskConversation
 from recognizer.server.service import Service
 from recognizer.server.settings import OverLimitError
-from recognizer.server.uploads import recognize_upload
-from recognizer.server.vosk import serve_call
 
+_UPLOADS = {"/recognize": recognize_upload, openai.PATH: openai.transcribe}
 _PAGE = {
     "/": ("index.html", "text/html"),
     "/page.css": ("page.css", "text/css"),
@@ -37,17 +40,23 @@ def request_handler(service: Service) -> Handler:
     async def handle(request: web.BaseRequest) -> web.StreamResponse:
         note_request(request)
         origin = request.headers.get("Origin")
-        if origin and not is_welcome_origin(service.settings, origin, request.host):
-            return _refusal(403, "Pages from that origin may not use this server. Name it in --allow-origin.")
+        # Some WebSocket libraries send an Origin too. A page can't make its WebSocket leave out the User-Agent.
+        may_be_browser = not _is_call(request) or "User-Agent" in request.headers
+        if origin and not is_welcome_origin(service.settings, origin, request.host, may_be_browser):
+            return _error_response(
+                request, 403, "Pages from that origin may not use this server. Name it in --allow-origin."
+            )
         try:
             with service.attending():
                 response = await _routed(service, request)
         except RecognizerError as error:
-            response = _refusal(_STATUSES.get(type(error), 422), str(error))
+            response = _error_response(request, _STATUSES.get(type(error), 422), str(error))
         except TimeoutError:
-            response = _refusal(408, f"The upload took over {service.limits.idle_seconds:g} s. Send a smaller file.")
+            response = _error_response(
+                request, 408, f"The upload took over {service.limits.idle_seconds:g} s. Send a smaller file."
+            )
         except (ConnectionError, web.RequestPayloadError):
-            response = _refusal(400, "The upload was cut off. Send it again.")
+            response = _error_response(request, 400, "The upload was cut off. Send it again.")
         if not response.prepared:
             response.headers.update(_HEADERS | ({"Access-Control-Allow-Origin": origin} if origin else {}))
         return response
@@ -56,13 +65,18 @@ def request_handler(service: Service) -> Handler:
 
 
 async def _routed(service: Service, request: web.BaseRequest) -> web.StreamResponse:
-    is_call = request.headers.get("Upgrade", "").lower() == "websocket"  # on any path, as in Vosk's server
-    if is_call or (request.method, request.path) == ("POST", "/recognize"):
+    if _is_call(request) or (request.method == "POST" and request.path in _UPLOADS):
         if not has_token(service.settings, request.headers, request.query):
-            refusal = _refusal(401, "The token is missing or wrong. Send Authorization: Bearer TOKEN, or ?token=TOKEN.")
-            refusal.headers["WWW-Authenticate"] = "Bearer"
-            return refusal
-        return await (serve_call if is_call else recognize_upload)(service, request)
+            response = _error_response(
+                request, 401, "The token is missing or wrong. Send Authorization: Bearer TOKEN, or ?token=TOKEN."
+            )
+            response.headers["WWW-Authenticate"] = "Bearer"
+            return response
+        if not _is_call(request):
+            return await _UPLOADS[request.path](service, request)
+        offered = map(str.strip, request.headers.get("Sec-WebSocket-Protocol", "").split(","))
+        conversation = aeap.AeapConversation if aeap.AeapConversation.subprotocol in offered else VoskConversation
+        return await serve_call(service, request, conversation)
     if request.method == "OPTIONS":
         return web.Response(status=204, headers={"Access-Control-Allow-Headers": "Authorization, Content-Type"})
     if request.method in ("GET", "HEAD") and request.path in ("/health", "/healthz"):
@@ -72,8 +86,14 @@ async def _routed(service: Service, request: web.BaseRequest) -> web.StreamRespo
     if request.method in ("GET", "HEAD") and request.path in _PAGE:
         name, kind = _PAGE[request.path]
         return web.Response(body=_page_file(name), content_type=kind, charset="utf-8")
-    status = 405 if request.path in (*_PAGE, "/health", "/recognize") else 404
-    return _refusal(status, "There is only GET /, GET /health, POST /recognize and the WebSocket.")
+    status = 405 if request.path in (*_PAGE, "/health", *_UPLOADS) else 404
+    return _error_response(
+        request, status, f"There is only GET /, GET /health, POST {', POST '.join(_UPLOADS)} and the WebSocket."
+    )
+
+
+def _is_call(request: web.BaseRequest) -> bool:
+    return request.headers.get("Upgrade", "").lower() == "websocket"  # on any path, as in Vosk's server
 
 
 @functools.cache
@@ -81,7 +101,10 @@ def _page_file(name: str) -> bytes:
     return (resources.files(__package__) / "page" / name).read_bytes()
 
 
-def _refusal(status: int, message: str) -> web.Response:
-    response = web.json_response({"error": message}, status=status)
+def _error_response(request: web.BaseRequest, status: int, message: str) -> web.Response:
+    if request.path == openai.PATH:
+        response = openai.error_response(status, message)
+    else:
+        response = web.json_response({"error": message}, status=status)
     response.force_close()
     return response

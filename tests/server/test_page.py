@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 from tests.server.running import pcm
-from tests.support import DEMO, program
+from tests.support import DEMO, program, spoken
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -50,6 +50,13 @@ def test_a_file_that_does_not_fit_says_why(page):
     page.set_input_files("#file", DEMO)
     expect(page.locator("#heard")).to_have_text("Too long")
     expect(page.locator("#verdict")).to_contain_text("4085297")
+
+
+def test_a_field_shows_its_value(page, tmp_path):
+    soundfile.write(tmp_path / "date.wav", *spoken("march seventh nineteen sixty seven"))
+    page.get_by_role("radio", name="Field").check(force=True)
+    page.set_input_files("#file", tmp_path / "date.wav")
+    expect(page.locator("#heard")).to_have_text("1967-03-07")
 
 
 def test_a_dropped_files_name_stays_text(page):

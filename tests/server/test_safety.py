@@ -86,6 +86,31 @@ def test_only_its_own_page_and_allowed_sites_may_call_it(server):
         recognized(server, origin="https://other.example")
 
 
+def test_a_websocket_library_may_send_an_origin_but_a_browser_may_not_use_any_name(server):
+    def status(extra):
+        key = "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA=="
+        head = "GET / HTTP/1.1\r\nHost: pbx\r\nOrigin: http://pbx\r\nUpgrade: websocket\r\nConnection: Upgrade"
+        with raw(server.port, f"{head}\r\n{key}\r\n{extra}\r\n".encode()) as connection:
+            return connection.recv(100).split()[1]
+
+    assert (status(""), status("User-Agent: Mozilla/5.0\r\n")) == (b"101", b"403")
+
+
+def test_a_client_that_expects_leave_to_send_gets_it_unless_it_would_be_refused(strict):
+    for query, status in ((TOKEN, b"100"), ("", b"401")):
+        head = f"POST /recognize{query} HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: 9"
+        with raw(strict.port, f"{head}\r\n\r\n".encode()) as connection:
+            assert connection.recv(100).split()[1] == status
+
+
+def test_pings_keep_a_call_open(strict):
+    with strict.call(path=TOKEN) as call:
+        for _ in range(6):
+            assert call.ping().wait(PATIENCE)
+            time.sleep(0.5)
+        assert finish(call)["text"] == ""
+
+
 def refusal(server, message, **options):
     with server.call(**options) as call:
         return finish(call, message if isinstance(message, str) else json.dumps({"config": message}))["error"]
@@ -94,8 +119,11 @@ def refusal(server, message, **options):
 def test_a_client_cannot_name_a_file(server, tmp_path, toy_model):
     (grammar := tmp_path / "own.gram").write_text("#JSGF V1.0; grammar own; public <a> = one;")
     for key in ("model", "lm", "lexicon"):
-        assert f"can't choose the {key}" in refusal(server, {key: str(toy_model)})
         assert server.request("POST", f"/recognize?{key}={toy_model}", DEMO.read_bytes())[0] == 400
+    assert "can't choose the lexicon" in refusal(server, {"lexicon": str(grammar)})
+    assert recognized(server, {"model": str(toy_model)})["digits"] == DEMO_DIGITS
+    (tmp_path / "a.txt").write_text(DEMO_DIGITS)
+    assert server.request("POST", f"/recognize?one_of={tmp_path}/a.txt", DEMO.read_bytes())[1].get("value") is None
     assert "line 1" in refusal(server, {"grammar": str(grammar)})
     assert "import" in refusal(server, {"grammar": "#JSGF V1.0; grammar g; import <own.a>; public <b> = <a>;"})
     assert server.request("POST", "/recognize", str(DEMO).encode())[0] == 422

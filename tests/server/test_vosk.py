@@ -1,6 +1,7 @@
 import asyncio
 import io
 import json
+import time
 
 import numpy as np
 import pytest
@@ -9,10 +10,10 @@ from websockets.exceptions import ConnectionClosedOK
 
 import recognizer
 from recognizer.server.engines import Engines
+from recognizer.server.protocols.calls import Call
 from recognizer.server.service import Service
 from recognizer.server.settings import Settings
-from recognizer.server.vosk import Call
-from tests.server.running import finish, pcm, recognized, reply, send_audio
+from tests.server.running import finish, pcm, recognized, reply, send_audio, serving
 from tests.support import DEMO_DIGITS, spoken
 
 WORDS = "four oh eight five two nine seven"
@@ -52,14 +53,15 @@ def test_reset_keeps_the_call_and_its_clock_and_eof_closes_it(server):
 
 def test_audio_that_a_busy_server_holds_back_gives_the_same_result():
     call, audio = Call(Service(settings := Settings(), Engines(settings))), pcm()
-    messages = [audio[start : start + 3200] for start in range(0, len(audio), 3200)]
-    for message in messages:
-        call.feed(message)
-    prompt, fed = call.finish(), [call.feed(message) for message in messages if not call.hold(message, 0.7)]
-    held = call.finish()
-    assert len(fed) == -(-len(messages) // 4)
-    assert held["text"] == prompt["text"] == WORDS
-    assert held["result"][-1]["end"] - len(audio) / 16000 == pytest.approx(prompt["result"][-1]["end"])
+    for most_seconds in (0.0, 0.7):
+        for start in range(0, len(audio), 3200):
+            call.hold(audio[start : start + 3200])
+            if call.held_seconds >= most_seconds:
+                call.decode()
+        call.finish()
+    prompt, held = call.take_results()
+    assert held.text == prompt.text == WORDS
+    assert held.words[-1].end - len(audio) / 16000 == pytest.approx(prompt.words[-1].end)
 
 
 def test_audio_may_be_held_back_only_while_work_is_queueing():
@@ -115,3 +117,58 @@ def test_typed_phrases(server):
     config = {"phrase_list": ["turn the lights on", "turn the lights off", "open the garage", "[unk]"]}
     assert recognized(server, config, pcm(samples=spoken("turn the lights off")))["text"] == "turn the lights off"
     assert recognized(server, config, pcm(samples=spoken("what will the weather be")))["text"] == ""
+
+
+def test_a_dialplan_gets_the_value_or_the_reason_as_the_text():
+    with serving("--dialplan", "--rate", 16000, "--pattern", "###-####") as server:
+        with server.call(subprotocols=["ws"]) as socket:
+            replies = send_audio(socket, pcm(16000, pause=2.0))
+        assert [each.get("text") for each in replies if each != {"partial": ""}] == [DEMO_DIGITS]
+        assert recognized(server, audio=pcm(16000), path="?length=9")["text"] == "nomatch too-few"
+        assert recognized(server, audio=pcm(), path="?rate=8000&dialplan=0")["text"] == WORDS
+        assert recognized(server, audio=b"")["text"] == ""
+
+
+def test_half_a_number_does_not_reach_a_dialplans_next_prompt(server):
+    with server.call({"dialplan": True}) as socket:
+        send_audio(socket, pcm()[:20000])
+        time.sleep(1.6)
+        send_audio(socket, pcm())
+        assert finish(socket)["text"] == DEMO_DIGITS
+
+
+def test_a_reply_with_text_never_has_what_freeswitch_takes_for_none(server):
+    grammar = 'public <a> = [one] {lead} 408 {say "it"} (2|5|7|9)+;'
+    with server.call({"grammar": grammar, "max_alternatives": 50}) as socket:
+        send_audio(socket, pcm())
+        socket.send('{"eof": 1}')
+        assert '""' not in (text := socket.recv(60))
+    assert (json.loads(text)["text"], json.loads(text)["tags"][-1]) == (WORDS, 'say "it"')
+
+
+@pytest.mark.parametrize(
+    ("configs", "expected"),
+    [
+        ([{"pattern": "###"}, {"length": 7}], {"digits": DEMO_DIGITS, "formatted": None}),
+        ([{"pattern": ["###", "###-####"]}, {"length": 7}], {"formatted": "408-5297"}),
+        ([{"pattern": "###", "check": "luhn"}, {"length": 7}], {"reason": "check"}),
+        ([{"length": 3, "check": "luhn"}, {"pattern": "###-####"}], {"formatted": "408-5297"}),
+        ([{"expect": "date"}, {"check": "luhn"}], {"reason": "check"}),
+        ([{"words": "stop,go"}, {"one_of": ["408-5297", "1234"]}], {"value": "408-5297"}),
+        ([{"pattern": "###", "pause": 3}, {"pattern": None, "pause": None}], {"digits": DEMO_DIGITS}),
+        ([{"model": "vosk-model-small-en-us"}], {"digits": DEMO_DIGITS}),
+    ],
+    ids=str,
+)
+def test_a_later_config_replaces_what_it_contradicts_and_keeps_the_rest(server, configs, expected):
+    with server.call() as socket:
+        for config in configs:
+            socket.send(json.dumps({"config": config}))
+        send_audio(socket, pcm(), 16000)
+        assert expected.items() <= finish(socket).items()
+
+
+def test_a_caller_who_stays_quiet_gets_an_empty_final_result(server):
+    with server.call() as socket:
+        replies = send_audio(socket, pcm(samples=(np.zeros(8000 * 30), 8000)), 16000)
+    assert [each["text"] for each in replies if "partial" not in each] == [""]

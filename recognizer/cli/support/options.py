@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import click
 
 from recognizer.audio.files.options import ENCODINGS
-from recognizer.audio.live.segmenting import DEFAULT_PAUSE
 from recognizer.common.errors import RecognizerError
-from recognizer.recognition.endpointer import DEFAULT_PATIENCE
+from recognizer.recognition.endpointing.by_energy import DEFAULT_PAUSE
+from recognizer.recognition.endpointing.by_words import DEFAULT_PATIENCE
 from recognizer.recognition.options import Options
 
 F = TypeVar("F", bound=Callable[..., Any])

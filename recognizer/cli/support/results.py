@@ -11,12 +11,12 @@ from recognizer.recognition.task import Task
 
 
 def shown(result: Result, task: Task) -> str:
-    """Gives the pattern's layout if there is one, digits for a digit vocabulary, and otherwise the words."""
-    return printable(result.formatted or shown_words(result.text, result.digits, task))
+    """Gives the layout if there is one, the value of a field or a number, and otherwise the words."""
+    return printable(result.formatted or shown_words(result.text, result.value, task))
 
 
-def shown_words(text: str, digits: str | None, task: Task) -> str:
-    return digits if digits and task.is_number else text
+def shown_words(text: str, value: str | None, task: Task) -> str:
+    return value if value and (task.is_number or task.constraint.is_field) else text
 
 
 def print_json(record: dict[str, Any]) -> None:

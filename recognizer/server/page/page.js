@@ -10,17 +10,28 @@ const KINDS = {
     options: () => ({ pattern: "#### #### #### ####", check: "luhn" }),
   },
   pattern: { about: "Each # is a digit.", options: () => ({ pattern: element("pattern").value }) },
+  field: {
+    about: "What a form asks for, in a standard form.",
+    options: () => {
+      const [expect, order] = element("field").value.split(" ");
+      return { expect, day_first: Boolean(order), ...also() };
+    },
+  },
+  code: { about: "@ is a letter, # a digit, and * either.", options: () => ({ code: element("code").value, ...also() }) },
+  list: { about: "One of these, spelled out.", options: () => ({ one_of: element("list").value, ...also() }) },
   phrases: { about: "Any English, with commas between.", options: () => ({ words: element("phrases").value }) },
 };
 const MICROPHONE = { channelCount: 1, echoCancellation: false, noiseSuppression: false, autoGainControl: false };
 
+const also = () => ({ also: element("also").value });
+const isField = () => ["field", "code", "list"].includes(kind());
 const kind = () => element("choices").elements.kind.value;
 let call = null; // the one under way
 
 function showChoices() {
   element("about").textContent = KINDS[kind()].about;
-  element("pattern-field").hidden = kind() !== "pattern";
-  element("phrases-field").hidden = kind() !== "phrases";
+  for (const name of ["pattern", "field", "code", "list", "phrases"]) element(`${name}-field`).hidden = kind() !== name;
+  element("also-field").hidden = !isField();
 }
 
 function address(path) {
@@ -51,7 +62,7 @@ class Call {
   }
 
   send() {
-    const config = { sample_rate: this.context.sampleRate, encoding: "f32le", ...KINDS[kind()].options() };
+    const config = { sample_rate: this.context.sampleRate, encoding: "f32le", dialplan: false, ...KINDS[kind()].options() };
     this.socket.send(JSON.stringify({ config }));
     this.capture = new AudioWorkletNode(this.context, "capture");
     this.capture.port.onmessage = ({ data }) => {
@@ -68,7 +79,7 @@ class Call {
     if (reply.error) {
       this.fail(reply.error);
     } else if ("partial" in reply) {
-      const headline = reply.digits || reply.partial || "Listening";
+      const headline = (!isField() && reply.digits) || reply.partial || "Listening";
       if (headline !== element("heard").textContent) show(headline, "It stops by itself after a pause.", "waiting");
     } else if (reply.text || reply.rejected || this.isStopped) {
       this.end();

@@ -6,6 +6,7 @@ const REASONS = {
   "too-many": "Too long",
   mismatch: "Doesn't fit",
   check: "Fails its check",
+  correction: "Corrected, but not clearly",
   "low-confidence": "Not sure enough",
 };
 const BARS = 100;
@@ -32,7 +33,7 @@ export function showResult(result, words) {
   } else if (!result.text) {
     show("Nothing heard", "None of the words that it listens for was said.", "waiting");
   } else {
-    show(result.formatted ?? result.digits ?? result.text, `Confidence ${percent(result.confidence)}`);
+    show(result.formatted ?? result.value ?? result.text, `Confidence ${percent(result.confidence)}`);
     element("words").append(...words.map((word) => tile(word.word, word.conf ?? word.confidence)));
   }
 }

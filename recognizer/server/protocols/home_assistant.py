@@ -18,6 +18,7 @@ from recognizer.audio.files.options import AudioOptions
 from recognizer.audio.live.chunks import ChunkReader
 from recognizer.common.errors import RecognizerError, UsageError
 from recognizer.recognition.recordings import LONGEST_CONSTRAINED
+from recognizer.recognition.result import Result
 from recognizer.server.service import Service
 from recognizer.server.settings import MESSAGE_BYTES, OverLimitError
 
@@ -67,8 +68,8 @@ class _Utterance:
         (rate, width, channels), engine = self._form, self._service.engines.default
         reader = ChunkReader(AudioOptions(rate, _ENCODINGS[width]), engine.model.front_end.rate, channels)
         samples = np.concatenate([reader.read(self._data), reader.finish()])
-        result = engine.recognize(samples, rate=engine.model.front_end.rate) if len(samples) else None
-        return (result.formatted or result.text) if result else ""
+        result = engine.recognize(samples, rate=engine.model.front_end.rate) if len(samples) else Result()
+        return result.formatted or (self._service.settings.has_field and result.value) or result.text
 
 
 async def serve_wyoming(service: Service, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:

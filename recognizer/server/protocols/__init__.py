@@ -1,0 +1,1 @@
+"""One file for each protocol, and the two that the WebSocket protocols share."""
