@@ -9,7 +9,7 @@ from recognizer import RecognizerError, RecognizerWarning, read_corpus
 from recognizer.common.text import normalise_word, read_text
 from recognizer.corpus.layouts.manifest import write_manifest
 from recognizer.corpus.layouts.word_folders import folder_name
-from recognizer.language.lexicon import read_lexicon
+from recognizer.language.pronouncing.lexicon import read_lexicon
 from recognizer.language.transcripts import tokenise
 from tests.support import make_files
 

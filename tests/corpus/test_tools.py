@@ -3,11 +3,15 @@ import sys
 
 import numpy as np
 import pytest
+import soundfile
+from listed_sets import listed_sets
+from published import PUBLISHED
+from standard_splits import STANDARD_SPLITS
 
-from recognizer import read_corpus
+from recognizer import RecognizerWarning, read_corpus
 from recognizer.corpus.loading import load_samples
-from recognizer.corpus.public import PUBLIC_CORPORA
-from tests.support import DEMO, ROOT, program
+from recognizer.corpus.utterance import Utterance
+from tests.support import DEMO, ROOT, make_files, program
 
 
 def tool(name, *arguments, status=0):
@@ -38,7 +42,7 @@ def test_standard_splits(name, parts, tmp_path):
     for file in parts.values():
         (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / file).touch()
-    split = PUBLIC_CORPORA[name](tmp_path)
+    split = STANDARD_SPLITS[name](tmp_path)
     assert {part: [each.path for each in split[part]] for part in split} == {
         part: [tmp_path / file] for part, file in parts.items()
     }
@@ -47,6 +51,11 @@ def test_standard_splits(name, parts, tmp_path):
 def test_prepare_an4(corpora, tmp_path):
     tool("prepare", "an4", corpora / "an4", "--output", tmp_path)
     assert [len(read_corpus(tmp_path / f"an4-{part}.jsonl")) for part in ("train", "test")] == [948, 130]
+    for name in ("test-adult-strings", "dev-codes", "test-spoken-numbers"):
+        built, published = (read_corpus(folder / f"{name}.jsonl") for folder in (tmp_path, corpora / "sets"))
+        assert [(each.path.name, each.words, each.digits, each.value) for each in built] == [
+            (each.path.name, each.words, each.digits, each.value) for each in published
+        ]
 
 
 def test_split_keeps_speakers_apart(toy, tmp_path):
@@ -75,3 +84,64 @@ def test_a_synthetic_corpus_says_that_it_is_one(tmp_path):
     corpus = read_corpus(tmp_path)
     assert [each.text for each in corpus] == ["volume up", "version"] * 2
     assert all(each.speaker.startswith("synthetic-") and load_samples(each, 8000).std() > 0.01 for each in corpus)
+
+
+PUBLISHED_LAYOUTS = {
+    "librispeech": (
+        {"dev-clean/84/1/84-1-0.flac": "", "dev-clean/84/1/84-1.trans.txt": "84-1-0 GO ON"},
+        "84-1-0",
+        "go on",
+        "ls84",
+    ),
+    "speechocean": (
+        {"WAVE/SPEAKER0093/000930051.WAV": "", "test/text": "000930051\tTWO SIX"},
+        "000930051",
+        "two six",
+        "so0093",
+    ),
+    "common-voice": (
+        {"en/clips/cv_7.mp3": "", "en/validated.tsv": "client_id\tpath\tsentence\nab\tcv_7.mp3\t\"It’s 'five'."},
+        "cv_7",
+        "it's five",
+        "cvab",
+    ),
+    "heidelberg": (
+        {"audio/lang-german_speaker-02_trial-1_digit-5.flac": ""},
+        "lang-german_speaker-02_trial-1_digit-5",
+        "fünf",
+        "hd02",
+    ),
+    "asterisk-prompts": (
+        {"digits/7.sln16": "", "core-sounds-en.txt": "; a note\ndigits/7: 7.\n"},
+        "digits/7",
+        "seven",
+        "asterisk-en",
+    ),
+    "esc": ({"audio/3-151080-A-20.wav": ""}, "3-151080-A", "", "noise"),
+    "blanket": ({"data/sounds/rain.ogg": ""}, "rain", "", "noise"),
+    "arabic-commands": ({"dataset/one/00000021_NO_04.wav": ""}, "one/00000021_NO_04", "one", "00000021"),
+    "speech-commands": ({"up/0a_nohash_0.wav": ""}, "up/0a_nohash_0", "up", "0a"),
+    "fsdd": ({"recordings/1_ann_4.wav": ""}, "1_ann_4", "one", "ann"),
+}
+
+
+@pytest.mark.parametrize("name", PUBLISHED_LAYOUTS)
+def test_a_corpus_is_read_as_its_makers_lay_it_out(name, tmp_path):
+    files, *expected = PUBLISHED_LAYOUTS[name]
+    found = PUBLISHED[name](make_files(tmp_path, files))
+    assert [[identifier, each.text, each.speaker] for identifier, each in found] == [expected]
+
+
+def test_a_list_makes_its_set_and_says_what_is_missing(tmp_path):
+    lists = {
+        "dev-not-digits.txt": "[esc]\na\nb\n",
+        "large/dates.txt": "[esc]\na\tvalue=--03-07\n",
+        "other.txt": "[an4]\na\n",
+    }
+    soundfile.write(tmp_path / "a.wav", np.ones(16000) / 2, 16000)
+    corpora = {"esc": {"a": Utterance(tmp_path / "a.wav", ("march",))}}
+    with pytest.warns(RecognizerWarning, match="1 of its 2 .* b of esc"):
+        sets = dict(listed_sets(corpora, tmp_path, make_files(tmp_path / "lists", lists)))
+    (small,), (large,) = sets.pop(tmp_path / "dev-not-digits.jsonl"), sets.pop(tmp_path / "large/dates.jsonl")
+    assert (small.words, soundfile.info(small.path).samplerate, sets) == ((), 8000, {})
+    assert (large.words, large.value, large.path) == (("march",), "--03-07", tmp_path / "a.wav")
