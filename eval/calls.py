@@ -10,7 +10,7 @@ from common import RATE, Clip, clips, load_set, publish, share, table
 
 from recognizer import Recognizer
 from recognizer.audio.effects import stretch_of
-from recognizer.audio.endpointing import active_power
+from recognizer.audio.levels import active_power
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
 from recognizer.model.model import Model
@@ -48,14 +48,14 @@ def right_strings(model: Subject, sets: tuple[str, ...] = ("dev-adult-strings", 
     ]
 
 
-def misfits(model: Subject, speech: Sequence[Clip]) -> list[str]:
+def wrong_lengths(model: Subject, speech: Sequence[Clip]) -> list[str]:
     """Counts the answers where one digit fewer and one more are asked for, and the losses where the length is right."""
     engines = functools.cache(lambda length: Recognizer(model, length=length))
     cells = []
     for change in (-1, 1, 0):
         asked = [clip for clip in speech if len(clip.digits) + change]
-        heard = [engines(len(digits) + change).recognize(samples, rate=RATE).digits for samples, digits in asked]
-        wrong = [bool(own) if change else own != clip.digits for own, clip in zip(heard, asked, strict=True)]
+        results = [engines(len(digits) + change).recognize(samples, rate=RATE).digits for samples, digits in asked]
+        wrong = [bool(result) if change else result != clip.digits for result, clip in zip(results, asked, strict=True)]
         cells.append(share(sum(wrong), len(wrong)))
     return cells
 
@@ -67,7 +67,7 @@ def constraints() -> str:
         "Children's strings": ("test-child-strings",),
     }
     rows = [
-        (title, f"`{model}`", *misfits(model, right_strings(model, sets)))
+        (title, f"`{model}`", *wrong_lengths(model, right_strings(model, sets)))
         for title, sets in groups.items()
         for model in MODELS
     ]

@@ -30,6 +30,7 @@ ISOLATED: dict[str, Any] = {"length": 1, "reject": False}
 Splits = Sequence[tuple[list[Utterance], list[Utterance]]]  # what to train on, and what to test on
 
 warnings.simplefilter("ignore", RecognizerWarning)
+sys.path.append(str(DOCS.parent / "scripts"))  # for the trials and voices of `english`
 
 
 def corpora() -> Path:

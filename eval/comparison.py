@@ -16,6 +16,7 @@ from whisper_peer import Whisper
 
 from recognizer import Recognizer
 from recognizer.common.kernel import prefer_compiled
+from recognizer.features.whisper.encoders import SMALL
 from recognizer.features.whisper.weights import encoder_weights
 from recognizer.language.numbers import digit_string
 from recognizer.model.model import bundled_models
@@ -55,9 +56,9 @@ ROWS = [
 def count_errors(hear: Listener, speech: Sequence[Clip]) -> tuple[int, int]:
     """Counts wrong digits among the digits said, or clips with any among those that have none."""
     errors = [
-        Levenshtein.distance(digits, heard) if digits else bool(heard)
+        Levenshtein.distance(digits, recognized) if digits else bool(recognized)
         for samples, digits in speech
-        for heard in [hear(samples)]
+        for recognized in [hear(samples)]
     ]
     return sum(errors), sum(len(digits) or 1 for _, digits in speech)
 
@@ -102,11 +103,11 @@ def comparison() -> str:
 
 
 def sizes(whisper: Whisper) -> list[str]:
-    encoder = sum(array.size for array in encoder_weights().values()) * 2
-    own = [bundled_models()[model].stat().st_size + encoder * ("large" in model) for model in OURS]
+    encoder = sum(array.size for array in encoder_weights(SMALL).values()) * 2
+    ours = [bundled_models()[model].stat().st_size + encoder * ("large" in model) for model in OURS]
     folders = Path(pocketsphinx.get_model_path("en-us/en-us")), TIDIGITS / "hmm"
     theirs = [whisper.path.stat().st_size, *(sum(path.stat().st_size for path in each.iterdir()) for each in folders)]
-    return [f"{size / 1e6:.1f}" for size in (*own, *theirs)]
+    return [f"{size / 1e6:.1f}" for size in (*ours, *theirs)]
 
 
 def speeds(whisper: Whisper) -> list[str]:
@@ -120,7 +121,7 @@ def speeds(whisper: Whisper) -> list[str]:
             for samples, _ in part:
                 hear(samples)
             seconds[place] += time.perf_counter() - started
-    return [f"{sum(len(samples) for samples, _ in speech) / RATE / own:.0f}" for own in seconds]
+    return [f"{sum(len(samples) for samples, _ in speech) / RATE / taken:.0f}" for taken in seconds]
 
 
 def card_figures(model: str) -> str:

@@ -53,7 +53,9 @@ def confidence() -> str:
         ranked, accepted = strings[np.argsort(-strings[:, 0])], np.arange(1, len(strings) + 1)
         trade.plot(100 * accepted / len(ranked), 100 * np.cumsum(1 - ranked[:, 1]) / accepted)
         sure, middling = strings[strings[:, 0] >= 0.9], strings[(strings[:, 0] >= 0.5) & (strings[:, 0] < 0.9)]
-        wrong, right = (share(int((own[:, 1] == value).sum()), len(own)) for own, value in ((sure, 0), (middling, 1)))
+        wrong, right = (
+            share(int((part[:, 1] == value).sum()), len(part)) for part, value in ((sure, 0), (middling, 1))
+        )
         rows.append((label, share(len(sure), len(strings)), wrong, f"{100 * middling[:, 0].mean():.0f}%", right))
     reliability.set(xlabel="Confidence", ylabel="Share that was right", title="Reliability")
     reliability.legend(fontsize=8)
@@ -69,14 +71,14 @@ def luhn() -> str:
     plain, checked = Recognizer(length=16), Recognizer(length=16, check="luhn")
     rows = []
     for valid in (True, False):
-        heard: dict[str, list[tuple[str, str | None]]] = {"`--length 16`": [], "and `--check luhn`": []}
-        while len(heard["`--length 16`"]) < CARDS:
+        by_options: dict[str, list[tuple[str, str | None]]] = {"`--length 16`": [], "and `--check luhn`": []}
+        while len(by_options["`--length 16`"]) < CARDS:
             number = "".join(map(str, rng.integers(10, size=16)))
             if passes_luhn(number) == valid:
                 samples = joined([takes[digit][rng.integers(len(takes[digit]))] for digit in number], RATE, rng)[0]
-                for results, engine in zip(heard.values(), (plain, checked), strict=True):
+                for results, engine in zip(by_options.values(), (plain, checked), strict=True):
                     results.append((number, engine.recognize(samples, rate=RATE).digits))
-        for options, results in heard.items():
+        for options, results in by_options.items():
             wrong = [digits for number, digits in results if digits and digits != number]
             counts = (sum(number == digits for number, digits in results), sum(not digits for _, digits in results))
             passing = sum(map(passes_luhn, wrong))

@@ -57,7 +57,7 @@ def _row(title: str, models: Sequence[Model], splits: Splits) -> tuple[str, ...]
 
 
 def gap() -> str:
-    alone, own, every = folds(), folds(more_speech(False)), folds(more_speech(True))
+    alone, with_theirs, every = folds(), folds(more_speech(False)), folds(more_speech(True))
     varied = {"augmentation": asdict(load_recipe(TUNED).augmentation)}
     tuned = trained(every, TUNED)
     chosen = [with_inner_weights(model, training) for model, (training, _) in zip(tuned, every, strict=True)]
@@ -65,7 +65,7 @@ def gap() -> str:
     papers_features = {"front_end": asdict(load_recipe(PAPER).front_end)}
     rows = [
         _row(f"`{PAPER}`, on the fold's digit strings", trained(alone, PAPER), alone),
-        _row("And all its speakers' other digits", trained(own, PAPER), own),
+        _row("And all its speakers' other digits", trained(with_theirs, PAPER), with_theirs),
         _row("And the other corpora's digits", trained(every, PAPER), every),
         _row("And spliced and varied strings", trained(every, PAPER, varied), every),
         _row(f"**`{TUNED}`**, on the same speech", tuned, every),
@@ -74,7 +74,7 @@ def gap() -> str:
         _row("Without the postprocessor", weighted(tuned, state_duration_weight=0.0), every),
         _row("Without Baum-Welch", trained(every, TUNED, {"baum_welch_passes": 0}), every),
         _row("With the paper's features", trained(every, TUNED, papers_features), every),
-        _row("Without the other corpora", trained(own, TUNED), own),
+        _row("Without the other corpora", trained(with_theirs, TUNED), with_theirs),
         _row("Tested on its own training strings", tuned, seen),
     ]
     return table(("System", "Word error", "String error", "With the length known"), rows)

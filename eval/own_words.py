@@ -41,8 +41,8 @@ def three_takes() -> Splits:
     """Gives each speaker's first three takes, and their others."""
     corpus = load_set("dev-arabic")
     return [
-        ([each for each in own if take_number(each) <= 3], [each for each in own if take_number(each) > 3])
-        for own in (of_speaker(corpus, speaker) for speaker in speakers(corpus))
+        ([each for each in takes if take_number(each) <= 3], [each for each in takes if take_number(each) > 3])
+        for takes in (of_speaker(corpus, speaker) for speaker in speakers(corpus))
     ]
 
 
@@ -52,9 +52,9 @@ def _errors(settings: dict[str, Any], strings: list[Utterance]) -> list[str]:
     adapted = []
     rests: list[tuple[list[Utterance], list[Utterance]]] = []
     for model, (_, test) in zip(strangers, folds, strict=True):
-        for own in (of_speaker(test, speaker) for speaker in speakers(test)):
-            adapted.append(adapt(model, [each for each in own if take_number(each) == 1]))
-            rests.append(([], [each for each in own if take_number(each) > 1]))
+        for takes in (of_speaker(test, speaker) for speaker in speakers(test)):
+            adapted.append(adapt(model, [each for each in takes if take_number(each) == 1]))
+            rests.append(([], [each for each in takes if take_number(each) > 1]))
     reports = [
         score_each(few, three_takes(), **ISOLATED),
         score_each(few, [([], of_speaker(strings, test[0].speaker)) for _, test in three_takes()]),

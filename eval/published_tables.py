@@ -105,9 +105,14 @@ def connected() -> str:
             )
             for name, count in (("fsdd-train", 900), ("fsdd-test", 600))
         )
-        own = [(of_speaker(training, name), of_speaker(test, name)) for name in speakers(test)]
+        per_speaker = [(of_speaker(training, name), of_speaker(test, name)) for name in speakers(test)]
         modes = [
-            ("Speaker trained, joined FSDD strings", own, train_each(own, "lpc-connected"), "0.78% / 0.35%"),
+            (
+                "Speaker trained, joined FSDD strings",
+                per_speaker,
+                train_each(per_speaker, "lpc-connected"),
+                "0.78% / 0.35%",
+            ),
             (
                 "Multi-speaker, joined FSDD strings",
                 [(training, test)],

@@ -47,9 +47,9 @@ def recipes() -> str:
 
 def _adapted_per_speaker(model: Model) -> str:
     test = load_set("an4-test")
-    own = [of_speaker(test, name) for name in speakers(test)]
+    per_speaker = [of_speaker(test, name) for name in speakers(test)]
     return with_interval(
-        pooled([evaluate(Recognizer(adapt(model, speech, transcripts=False)), speech) for speech in own])
+        pooled([evaluate(Recognizer(adapt(model, speech, transcripts=False)), speech) for speech in per_speaker])
     )
 
 

@@ -68,21 +68,21 @@ def our_engines() -> dict[str, Recognizer]:
 
 
 def recognition() -> str:
-    corpus = load_set("an4-digits")[::2]  # Whisper takes minutes over even half
+    corpus = load_set("an4-digits")[::4]  # Whisper takes minutes over even a quarter
     audio = [(load_samples(utterance, RATE) * 32768).astype(np.int16) for utterance in corpus]
     whisper, listeners = Whisper(), {}
     for model in MODELS:
         listeners[f"PocketSphinx {model}"] = functools.partial(_peer_digits, PocketSphinx(model, PEER_PENALTY))
-    listeners["Whisper tiny.en"] = functools.partial(_whisper_digits, whisper)
+    listeners["Whisper small"] = functools.partial(_whisper_digits, whisper)
     for name, engine in (our_engines() | {"`digits-large`": Recognizer("digits-large")}).items():
         listeners[name] = functools.partial(_our_digits, engine)
         listeners[name](audio[0])  # compiles the kernels
     timed = medians({name: functools.partial(_each, hear, audio) for name, hear in listeners.items()})
     rows = []
-    for name, (seconds, heard) in timed.items():
+    for name, (seconds, results) in timed.items():
         said = [reference_digits(utterance) or "" for utterance in corpus]
-        ratios = [f"{timed[peer][0] / seconds:.3g}" for peer in ("PocketSphinx TIDIGITS", "Whisper tiny.en")]
-        errors = share(sum(map(Levenshtein.distance, said, heard)), sum(map(len, said)))
+        ratios = [f"{timed[peer][0] / seconds:.3g}" for peer in ("PocketSphinx TIDIGITS", "Whisper small")]
+        errors = share(sum(map(Levenshtein.distance, said, results)), sum(map(len, said)))
         rows.append((name, f"{sum(map(len, audio)) / RATE / seconds:.0f}", *ratios, errors))
     return table(("Recognizer", "Times real time", "Against TIDIGITS", "Against Whisper", "Digit error"), rows)
 
@@ -120,8 +120,8 @@ def stages() -> str:
             frames * _pass_seconds(engine, audio[0]),
         )
         cells = [
-            f"{1e6 * own / audio_seconds:.0f} ({own / limit:.1f} times)"
-            for own, limit in zip(seconds[1:], limits, strict=True)
+            f"{1e6 * taken / audio_seconds:.0f} ({taken / limit:.1f} times)"
+            for taken, limit in zip(seconds[1:], limits, strict=True)
         ]
         rows.append((name, f"{1e6 * seconds[0] / audio_seconds:.0f}", *cells))
     kernel = next(library.get("architecture", "?") for library in threadpool_info() if library["user_api"] == "blas")

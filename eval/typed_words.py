@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from common import RATE, corpora, load_set, narrowed, publish, share, table
 
+from english.words.letter_to_sound import dictionary_entries
 from recognizer import Recognizer, load_model
 from recognizer.audio.effects import stretch_of
 from recognizer.corpus.loading import load_samples
 from recognizer.corpus.utterance import Utterance
-from recognizer.training.english.letters import dictionary_entries
 
 MODELS = ("english", "english-large")
 _FRAME = 2048
@@ -53,7 +53,7 @@ def errors(model: str) -> dict[str, str]:
     }.items():
         slots = [engine.recognize(samples, rate=RATE).slots for samples in speech]
         cells[title] = share(
-            sum(own != record["slots"] for own, record in zip(slots, records, strict=True)), len(records)
+            sum(given != record["slots"] for given, record in zip(slots, records, strict=True)), len(records)
         )
     return cells
 
@@ -67,7 +67,7 @@ def spelling() -> str:
     phone_set, entries = load_model("english").phone_set, dictionary_entries(held_out=True)
     assert phone_set is not None
     guesses = [(phones, phone_set.rules.guesses(word)) for word, phones in entries]
-    first, among = (sum(phones in own[:count] for phones, own in guesses) for count in (1, 3))
+    first, among = (sum(phones in ways[:count] for phones, ways in guesses) for count in (1, 3))
     return (
         "On words of the CMU dictionary that the letter-to-sound rules never saw, the first guess is exactly right "
         "for "

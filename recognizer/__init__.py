@@ -5,10 +5,10 @@ The names in `__all__` are the public interface. Everything else is internal and
 
 from typing import TYPE_CHECKING
 
-from recognizer.common.exports import lazy_exports
+from recognizer import features, hmm
+from recognizer.common.exports import export_lazily
 
 if TYPE_CHECKING:
-    from recognizer import features, hmm
     from recognizer.adaptation.adapt import adapt
     from recognizer.common.errors import RecognizerError, RecognizerWarning
     from recognizer.corpus.reading import read_corpus
@@ -38,14 +38,17 @@ _HOMES = {
     "RecognizerWarning": "common.errors",
     "adapt": "adaptation.adapt",
     "evaluate": "evaluation.evaluate",
-    "features": "features",
-    "hmm": "hmm",
     "load_model": "model.model",
     "read_corpus": "corpus.reading",
     "recognize": "recognition.recognizer",
     "train": "training.train",
 }
-__getattr__ = lazy_exports(__name__, _HOMES)
+export_lazily(__name__, _HOMES)
+export_lazily(hmm.__name__, {"HMM": "textbook.hmm", "Gaussians": "textbook.densities", "word_hmm": "textbook.words"})
+export_lazily(
+    features.__name__,
+    dict.fromkeys(["codewords", "lpc_cepstra", "observations", "train_codebook"], "textbook.features"),
+)
 
 
 def __dir__() -> list[str]:

@@ -2,8 +2,8 @@ import re
 
 from tests.support import ROOT
 
-ORDER = """common audio features hmm emissions language search model recognition corpus training adaptation evaluation
-    output textbook server cli"""
+ORDER = """common audio features hmm emissions language search decision model recognition corpus training adaptation
+    evaluation output textbook server cli freezing"""
 
 
 def test_no_folder_is_crowded():

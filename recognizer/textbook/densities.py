@@ -1,17 +1,20 @@
 """B, the observation probabilities of a public HMM: a table over symbols, or Gaussians."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from recognizer.common.errors import UsageError
+from recognizer.common.errors import UsageError, warn
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.mixtures import draw
 from recognizer.emissions.protocol import ALL, Floors, Statistics
 from recognizer.hmm.floors import floored_distributions, safe_log
+
+# Of a feature's variance over all the data, or for a constant one, of the others'.
+_LEAST_SHARE, _CONSTANT_SHARE = 1e-9, 1e-3
 
 
 def numbers(values: ArrayLike, name: str) -> np.ndarray:
@@ -76,12 +79,18 @@ class Gaussians:
 
 
 class GaussianDensities:
+    """Each state has an origin of its own, since a caller's states may lie any distance apart."""
+
     def __init__(self, gaussians: Gaussians) -> None:
         self._given = gaussians
 
     @cached_property
-    def _mixtures(self) -> GaussianMixtures:
-        return _DoublePrecision(self._given.weights, self._given.means, self._given.covariances)
+    def _states(self) -> list[GaussianMixtures]:
+        parts = zip(self._given.weights, self._given.means, self._given.covariances, strict=True)
+        return [
+            _DoublePrecision(shares[None], means[None], spreads[None], shares @ means)
+            for shares, means, spreads in parts
+        ]
 
     def checked(self, observations: ArrayLike) -> np.ndarray:
         vectors, dimensions = numbers(observations, "The sequence"), self._given.means.shape[2]
@@ -91,16 +100,40 @@ class GaussianDensities:
         return vectors
 
     def scores(self, vectors: np.ndarray) -> np.ndarray:
-        return self._mixtures.scores(vectors)
+        return np.hstack([state.scores(vectors) for state in self._states])
+
+    def least_variances(self, vectors: np.ndarray, floor: float) -> np.ndarray:
+        """Gives [D]. A feature that never varies has no scale of its own, and takes the others', or else 1."""
+        variances, is_constant = vectors.var(axis=0), np.ptp(vectors, axis=0) == 0
+        usual = 1.0 if is_constant.all() else np.median(variances[~is_constant])
+        return np.maximum(floor, np.where(is_constant, _CONSTANT_SHARE * usual * (not floor), _LEAST_SHARE * variances))
 
     def reestimated(self, vectors: np.ndarray, gamma: np.ndarray, floor: float) -> Gaussians:
-        self._mixtures.accumulate(statistics := Statistics(), vectors, gamma, ALL, hard=False)
-        least = np.maximum(floor, 1e-9 * np.maximum(vectors.var(axis=0), 1e-9))
-        updated = self._mixtures.updated(statistics, Floors(least, floor))
-        return Gaussians(updated.means, updated.covariances, updated.weights)
+        floors, states = Floors(self.least_variances(vectors, floor), floor), []
+        for state, shares in zip(self._states, gamma.T, strict=True):
+            centred = replace(state, origin=np.average(vectors, 0, shares)) if shares.any() else state
+            centred.accumulate(statistics := Statistics(), vectors, shares[:, None], ALL, hard=False)
+            states.append(centred.updated(statistics, floors))
+        parts = zip(*((state.means, state.covariances, state.weights) for state in states), strict=True)
+        return Gaussians(*map(np.concatenate, parts))
+
+    def warn_of_floors(self, vectors: np.ndarray, floor: float) -> None:
+        """Says where a variance would be zero but for a floor that the caller didn't choose."""
+        covariances, least = self._given.covariances, self.least_variances(vectors, floor)
+        variances = np.diagonal(covariances, axis1=2, axis2=3) if covariances.ndim == 4 else covariances
+        if len(places := np.flatnonzero((variances < 1.001 * least).any(axis=(0, 1)) & (least > floor))):
+            warn(
+                f"Feature {', '.join(map(str, places))} is constant in some state, so its variance is held at "
+                f"{least[places[0]]:.3g} and the log probabilities are inflated. Leave it out, or give a floor."
+            )
 
     def sample(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return self._mixtures.sample(states, rng)
+        return _DoublePrecision(self._given.weights, self._given.means, self._given.covariances).sample(states, rng)
+
+    def is_one_sequence(self, given: np.ndarray) -> bool:
+        """Says whether an array is [T, D] or [T], and not a stack of sequences."""
+        dimensions = self._given.means.shape[2]
+        return given.shape[1:] == (dimensions,) or (given.ndim == 1 and dimensions == 1)
 
 
 class SymbolDensities:
@@ -125,6 +158,9 @@ class SymbolDensities:
 
     def sample(self, states: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return draw(self._table[states], rng)
+
+    def is_one_sequence(self, given: np.ndarray) -> bool:
+        return given.shape[1:] in ((), (1,))
 
 
 def reestimated_rows(previous: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """One HMM, and the three problems of Rabiner's section III. Probabilities of sequences are natural logs."""
 
+import contextlib
 import math
 import numbers as kinds
 from collections.abc import Iterable
@@ -116,12 +117,12 @@ class HMM:
     def baum_welch(
         self, sequences: Iterable[ArrayLike], passes: int = 20, tolerance: float = 1e-4, floor: float = 0.0
     ) -> Training:
-        """Solves problem 3 for several sequences, by equations (40) and (109) to (111). This model stays as it is.
+        """Solves problem 3 for one or more sequences, by equations (40) and (109) to (111). This model stays as it is.
 
         It stops early once a pass gains less than `tolerance`. No symbol's probability, component's weight or variance
         falls below `floor` (section V-D).
         """
-        checked = [self._densities.checked(sequence) for sequence in sequences]
+        checked = [self._densities.checked(sequence) for sequence in self._as_sequences(sequences)]
         if not checked or not floor >= 0:
             raise UsageError("Give a list of one or more sequences, and a floor of 0 or more.")
         observations, bounds = np.concatenate(checked), np.cumsum([0, *map(len, checked)])
@@ -131,7 +132,17 @@ class HMM:
             history.append(log_probability)
             if abs(history[-1] - history[-2]) < tolerance:
                 break
+        if isinstance(model._densities, GaussianDensities):
+            model._densities.warn_of_floors(observations, floor)
         return Training(model, history[1:])
+
+    def _as_sequences(self, given: Iterable[ArrayLike]) -> list:
+        """Takes what would be sequences of one observation each as the one sequence that was surely meant."""
+        items: list = list(given)
+        with contextlib.suppress(UsageError):
+            if self._densities.is_one_sequence(numbers(items, "sequences")):
+                return [items]
+        return items
 
     def _reestimated(self, observations: np.ndarray, bounds: np.ndarray, floor: float) -> tuple["HMM", float]:
         likelihoods, gamma, _, xi = forward_backward(self._densities.scores(observations), bounds, self._bank, _ALONE)

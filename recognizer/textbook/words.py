@@ -34,5 +34,5 @@ def word_hmm(model: Model | FilePath, word: str, variant: int = 0) -> HMM:
     moves = transitions[:, :-1] + np.diag(transitions[:, -1])
     if isinstance(densities, Discrete):
         return HMM(moves, densities.weights[columns], entry)
-    own = densities.selected(columns)
-    return HMM(moves, Gaussians(own.means, own.covariances, own.weights), entry)
+    of_word = densities.selected(columns)
+    return HMM(moves, Gaussians(of_word.means, of_word.covariances, of_word.weights), entry)

@@ -1,11 +1,13 @@
 """The public `recognizer.hmm` and `recognizer.features`, against hmmlearn and worked examples."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hmmlearn import hmm as theirs
 
 import recognizer
-from recognizer import RecognizerError, features
+from recognizer import RecognizerError, RecognizerWarning, features
 from recognizer.hmm import HMM, Gaussians, word_hmm
 from tests import toy_speech
 from tests.support import DEMO, demo_samples
@@ -94,7 +96,7 @@ def test_an_impossible_sequence_and_the_floor():
         (lambda: Gaussians([0], [0]), "above 0"),
         (lambda: WEATHER.forward([0, 2]), "from 0 to 1"),
         (lambda: WEATHER.forward([]), "empty"),
-        (lambda: WEATHER.baum_welch([0, 1, 1]), "list of symbols"),
+        (lambda: WEATHER.baum_welch([[0, 1], 1]), "list of symbols"),
         (lambda: WEATHER.sample(0), "length"),
         (lambda: word_hmm("digits", "five"), "digits-lpc"),
         (lambda: word_hmm("digits-lpc", "fife"), "five"),
@@ -104,6 +106,40 @@ def test_an_impossible_sequence_and_the_floor():
 def test_mistakes_get_a_sentence(make, message):
     with pytest.raises(RecognizerError, match=message):
         make()
+
+
+def two_states(means=(-1.0, 1.0), dimensions=1):
+    centres = np.array(means)[:, None].repeat(dimensions, axis=1)
+    return HMM([[0.6, 0.4], [0.4, 0.6]], Gaussians(centres, np.ones(centres.shape)), [0.5, 0.5])
+
+
+@pytest.fixture
+def runs(rng):
+    return (np.repeat([-3.0, 3.0] * 2, 50) + rng.normal(size=200))[:, None]
+
+
+def test_one_sequence_may_be_given_by_itself(runs):
+    expected = two_states().baum_welch([runs]).model.A
+    assert expected[0, 0] > 0.9
+    for given in (runs, runs.ravel(), runs.tolist(), runs.T):
+        np.testing.assert_allclose(two_states().baum_welch(given).model.A, expected)
+    assert WEATHER.baum_welch([0, 1, 1]).log_probabilities == WEATHER.baum_welch([[0, 1, 1]]).log_probabilities
+
+
+def test_data_far_from_zero_keeps_its_variances(runs):
+    near, far = (two_states((shift - 1, shift + 1)).baum_welch([runs + shift]) for shift in (0, 1e9))
+    np.testing.assert_allclose(far.model.B.covariances, near.model.B.covariances, rtol=1e-4)
+    assert far.log_probabilities[-1] == pytest.approx(near.log_probabilities[-1], abs=1e-2)
+
+
+def test_a_constant_feature_is_floored_by_the_scale_of_the_rest_with_a_warning(runs):
+    data = np.column_stack([runs, np.full(200, 0.1)])
+    with pytest.warns(RecognizerWarning, match="Feature 1 is constant"):
+        trained = two_states(dimensions=2).baum_welch([data])
+    assert trained.model.B.covariances[:, 0, 1] == pytest.approx(1e-3 * runs.var())
+    assert trained.log_probabilities[-1] < 200
+    with warnings.catch_warnings(action="error"):
+        assert two_states(dimensions=2).baum_welch([data], floor=0.5).model.B.covariances.min() == 0.5
 
 
 @pytest.mark.parametrize("recipe", ["lpc-vq", "lpc-gmm", None])
