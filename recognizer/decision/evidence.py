@@ -35,7 +35,7 @@ def string_evidence(
     return Evidence(
         -math.log(against / words.weight + UNSEEN),
         min(map(acoustics.fit, spans)),
-        max(map(acoustics.shortfall, spans)) if situation.knows_other_words else 0.0,
+        max(acoustics.shortfalls(spans)) if situation.knows_other_words else 0.0,
         -math.log(worded_rivals / words.weight + UNSEEN),
         is_lone=len(spans) == 1,
         is_expected=situation.constraint.is_expected and isinstance(words, Candidate),
@@ -59,7 +59,7 @@ def word_evidence(
                 agreeing += rival.weight
             else:
                 against += rival.weight
-        shortfall = acoustics.shortfall(span) if situation.knows_other_words else 0.0
+        shortfall = acoustics.shortfalls([span])[0] if situation.knows_other_words else 0.0
         evidence.append(
             string._replace(log_odds=math.log(agreeing / against), fit=acoustics.fit(span), shortfall=shortfall)
         )

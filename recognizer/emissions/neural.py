@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recognizer.emissions.protocol import Emission
-from recognizer.features.network.forward import Network
+from recognizer.features.network.forward import Feed, Network
 from recognizer.features.network.layers import Layer, softmax
+from recognizer.features.network.skipping import SteadySkipping
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Neural(Emission):
     log_priors: np.ndarray  # [C]
     scale: float  # against the transitions: neighbouring frames share much of their evidence
     phones: PhoneEvidence | None = None
+    steady_range: float = 0.0  # where given, the network skips frames that stay within it
 
     @property
     def heads(self) -> tuple[Layer, ...]:
@@ -46,19 +48,30 @@ class Neural(Emission):
         return self.stream()(features, True)
 
     def stream(self) -> Callable[[np.ndarray, bool], np.ndarray]:
-        feed = self.network.stream(self.heads)
+        feed = self.logit_stream()
         return lambda features, last: self.scores_from_logits(feed(features, last))
+
+    def logit_stream(self) -> Feed:
+        feed = self.network.stream(self.heads)
+        return SteadySkipping(self.network, feed, self.steady_range).feed if self.steady_range else feed
 
     def scores_from_logits(self, logits: Sequence[np.ndarray]) -> np.ndarray:
         """Takes the output of each of the `heads`."""
-        scores = np.log(softmax(logits[0])) - self.log_priors
-        if (phones := self.phones) is not None:
-            posteriors = softmax(logits[1])
-            scores += phones.share * (np.log(posteriors @ phones.ratios) - scores)
-            if phones.log_priors is not None:
-                phone_scores = np.log(posteriors, out=posteriors) - phones.log_priors
-                scores = np.hstack([scores, phone_scores, phone_scores[:, 1:].max(axis=1, keepdims=True)])
-        return self.scale * scores
+        words, phones = np.log(softmax(logits[0])) - self.log_priors, self.phones
+        if phones is None:
+            return self.scale * words
+        posteriors = softmax(logits[1])
+        words += phones.share * (np.log(posteriors @ phones.ratios) - words)
+        if phones.log_priors is None:
+            return self.scale * words
+        scores = np.empty((len(words), words.shape[1] + posteriors.shape[1] + 1), np.float32)
+        scores[:, : words.shape[1]] = words
+        of_phones = np.subtract(
+            np.log(posteriors, out=posteriors), phones.log_priors, out=scores[:, words.shape[1] : -1]
+        )
+        scores[:, -1] = of_phones[:, 1:].max(axis=1)
+        scores *= self.scale
+        return scores
 
     @property
     def adaptation(self) -> str:

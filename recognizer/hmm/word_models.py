@@ -82,9 +82,13 @@ class WordModels:
         return self._columns([word])
 
     @cached_property
+    def silence_columns(self) -> np.ndarray:
+        return self.columns_of(SILENCE)
+
+    @cached_property
     def filler_columns(self) -> np.ndarray:
         """Those of other speech, without the pauses inside it."""
-        columns = {*self.columns_of(FILLER)} - {*self.columns_of(SILENCE)} if FILLER in self.by_word else ()
+        columns = {*self.columns_of(FILLER)} - {*self.silence_columns} if FILLER in self.by_word else ()
         return np.array(sorted(columns), np.intp)
 
     def _columns(self, words: Sequence[str]) -> np.ndarray:

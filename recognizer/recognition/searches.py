@@ -139,7 +139,7 @@ class Searches:
 
 
 def _has_doubts(found: Sequence[Hypothesis], acoustics: Acoustics, weights: SearchWeights) -> bool:
-    return bool(found[0].others) or any(acoustics.shortfall(span) > weights.doubt_shortfall for span in found[0].spans)
+    return bool(found[0].others) or max(acoustics.shortfalls(found[0].spans), default=0.0) > weights.doubt_shortfall
 
 
 def _is_beyond_correction(count: int, lengths: tuple[int, ...], weights: SearchWeights) -> bool:

@@ -69,3 +69,8 @@ class Stream:
 def is_in_utterance(stream: Stream) -> bool:
     """Says whether some sound has begun an utterance, with or without words so far. No part of the public interface."""
     return stream._endpointer.is_open
+
+
+def soonest_end(stream: Stream) -> float:
+    """Gives the seconds of audio that may be held back with no delay to a final result. It isn't public either."""
+    return stream._endpointer.soonest_end

@@ -1,16 +1,15 @@
 """How well the words of a hypothesis fit their sound. The decision asks for these measures, and changes nothing."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from recognizer.audio.levels import frame_levels
-from recognizer.hmm.word_models import SILENCE, WordModels
+from recognizer.hmm.word_models import WordModels
 from recognizer.search.protocol import WordSpan
 from recognizer.search.rescoring import word_states
-
-_BARRIER = 100.0  # a loss that no stretch would reach across
 
 
 class Acoustics:
@@ -26,30 +25,31 @@ class Acoustics:
         ideal = self._attainable.item(span.end) - self._attainable.item(span.start)
         return (span.score - ideal) / (span.end - span.start)
 
-    def shortfall(self, span: WordSpan) -> float:
-        """Gives the most that the filler gains on the word in any one stretch, however long the rest of it fits.
+    def shortfalls(self, spans: Sequence[WordSpan]) -> list[float]:
+        """Gives the most that the filler gains on each word in any one stretch, however long the rest of it fits.
 
         So one wrong word in a phrase shows as much as it would alone.
         """
-        _, start, end = key = span[:3]
-        if key not in self._shortfalls and len(self._filler_columns):
-            rows = self.scores[start:end]
-            columns = self._hmms.bank.column[word_states(self.scores, self._hmms.bank, np.array([key]))]
-            self._shortfalls[key] = _best_stretch(self._filler[start:end] - rows[np.arange(len(rows)), columns])
-        return self._shortfalls.get(key, 0.0)
+        keys = [span[:3] for span in spans]
+        if (new := [key for key in keys if key not in self._shortfalls]) and len(self._filler_columns):
+            columns = self._hmms.bank.column[word_states(self.scores, self._hmms.bank, np.array(new))]
+            frames = [frame for _, start, end in new for frame in range(start, end)]
+            gains = iter((self._filler[frames] - self.scores[frames, columns]).tolist())
+            self._shortfalls |= {key: _best_stretch(itertools.islice(gains, key[2] - key[1])) for key in new}
+        return [self._shortfalls.get(key, 0.0) for key in keys]
 
     def stray_sound(self, spans: Sequence[WordSpan]) -> float:
         """Gives the most that the filler gains on silence in any one stretch outside these words."""
         if not len(self._filler_columns):
             return 0.0
-        gains = self._filler - self.scores[:, self._hmms.columns_of(SILENCE)].max(axis=1)
+        gains = self._filler - self.scores[:, self._hmms.silence_columns].max(axis=1)
         for span in spans:
-            gains[span.start : span.end] = -_BARRIER
-        return _best_stretch(gains)
+            gains[span.start : span.end] = -np.inf
+        return _best_stretch(gains.tolist())
 
     def level(self, span: WordSpan) -> float:
         """Gives the loudest frame's level, in dB."""
-        return float(self._levels[span.start : span.end].max(initial=-np.inf))
+        return max(self._levels[span.start : span.end], default=-np.inf)
 
     @cached_property
     def _filler(self) -> np.ndarray:
@@ -60,11 +60,14 @@ class Acoustics:
         return np.concatenate([[0.0], np.cumsum(self.scores.max(axis=1), dtype=np.float64)])
 
     @cached_property
-    def _levels(self) -> np.ndarray:
-        return frame_levels(self._samples, self._step, emphasis=0.0)
+    def _levels(self) -> list[float]:
+        return frame_levels(self._samples, self._step, emphasis=0.0).tolist()
 
 
-def _best_stretch(gains: np.ndarray) -> float:
+def _best_stretch(gains: Iterable[float]) -> float:
     """Gives the greatest sum of any neighbouring gains, or zero."""
-    sums = np.cumsum(gains)
-    return float((sums - np.minimum.accumulate(np.minimum(sums, 0))).max())
+    best = total = 0.0
+    for gain in gains:
+        total = total + gain if total > 0 else gain
+        best = total if total > best else best
+    return best

@@ -21,6 +21,7 @@ from recognizer.model.scoring import Companion
 from recognizer.training.neural.training import filterbank_analysis
 from recognizer.training.recipe import recorded_recipe
 
+_STEADY_RANGE = 0.35  # 6 dB. A wider one begins to cost accuracy on the dev sets
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
@@ -34,13 +35,14 @@ def assemble(trained: Trained, encoder: Encoder) -> dict[str, Model]:
         "trained_by": f"recognizer {__version__}",
     }
     front_end = FrontEnd(filterbank_analysis(RECIPE))
-    small = Model(front_end, hmms, trained.small, RECIPE.decoding, recipe=recorded_recipe(RECIPE), notes=notes)
+    network = replace(trained.small, steady_range=_STEADY_RANGE)
+    small = Model(front_end, hmms, network, RECIPE.decoding, recipe=recorded_recipe(RECIPE), notes=notes)
     small = replace(small, other_words=trained.other_words)
     large = replace(
         small,
         front_end=FrontEnd(WHISPER_ANALYSIS, encoder_checksum=encoder.checksum),
         emission=trained.large,
-        companion=Companion(front_end, trained.small, share=0.3),
+        companion=Companion(front_end, network, share=0.3),
     )
     return {
         "digits": small,

@@ -34,7 +34,10 @@ class Acoustics:
     def fit(self, _):
         return 0.0
 
-    shortfall = stray_sound = fit
+    stray_sound = fit
+
+    def shortfalls(self, spans):
+        return [0.0] * len(spans)
 
 
 def string(text, score=0.0):

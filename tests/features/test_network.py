@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from recognizer.emissions.neural import Neural
 from recognizer.features.network.forward import Network, NetworkStream
 from recognizer.features.network.layers import Layer
 from recognizer.features.network.runtime import RuntimeStream
+from recognizer.features.network.skipping import SteadySkipping
 from recognizer.training.neural.quantising import in_eight_bits
 
 WIDTH = 24
@@ -40,6 +42,20 @@ def test_every_way_to_run_it_gives_the_same_numbers(bands, frames, rng):
         np.testing.assert_allclose(np.concatenate(parts), expected, atol=1e-5)
     (in_floats,) = NetworkStream(exact.network, exact.heads).feed(features, True)
     assert 0 < np.abs(expected - in_floats).mean() < 0.03 * in_floats.std()
+
+
+def test_steady_frames_are_skipped_and_all_that_follows_keeps_its_time(rng):
+    neural, features = random_neural(rng, 8), rng.normal(size=(200, 16)).astype(np.float32)
+    features[:40], features[90:150] = features[0], features[90]
+    computed, inner = [], neural.network.stream(neural.heads)
+    skipping = SteadySkipping(neural.network, lambda rows, last: computed.append(len(rows)) or inner(rows, last), 0.1)
+    pieces = np.split(features, np.sort(rng.integers(200, size=60)))
+    live = np.concatenate([skipping.feed(piece, place == 60)[0] for place, piece in enumerate(pieces)])
+    assert sum(computed) == 200 - (40 - 12) - (60 - 12)  # it looks 6 frames ahead
+    np.testing.assert_allclose(live, replace(neural, steady_range=0.1).logit_stream()(features, True)[0], atol=1e-4)
+    (every_frame,) = neural.logit_stream()(features, True)
+    for same in (slice(46, 96), slice(156, None)):
+        np.testing.assert_allclose(live[same], every_frame[same], atol=1e-4)
 
 
 def test_onnxruntime_keeps_no_record_of_its_use(tmp_path):

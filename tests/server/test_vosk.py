@@ -64,6 +64,22 @@ def test_audio_that_a_busy_server_holds_back_gives_the_same_result():
     assert held.words[-1].end - len(audio) / 16000 == pytest.approx(prompt.words[-1].end)
 
 
+def test_holding_audio_back_does_not_delay_the_result():
+    def decodings_until_the_result(lag):
+        call, audio, count = Call(Service(settings := Settings(), Engines(settings))), pcm(pause=3.0), 0
+        for start in range(0, len(audio), 1600):
+            call.hold(audio[start : start + 1600])
+            if call.is_due(lag):
+                call.decode()
+                count += 1
+            if call.take_results():
+                return count, start
+
+    (many, prompt), (few, held) = map(decodings_until_the_result, (0.0, 1.3))
+    assert held == prompt
+    assert few < many / 3
+
+
 def test_audio_may_be_held_back_only_while_work_is_queueing():
     async def lags_with(jobs):
         service = Service(settings := Settings(), Engines(settings))

@@ -56,6 +56,18 @@ class Endpointer(Segmenter):
     def is_open(self) -> bool:
         return self._is_open
 
+    @property
+    def soonest_end(self) -> float:
+        """The seconds of further audio before which no utterance can end."""
+        if not self._is_open or self._tracker is None:
+            return (self._pause_frames - self._since_loud * self._is_open) * FRAME_SECONDS
+        tracker, since_words = self._tracker, 0
+        if tracker.leading.spans:
+            since_words = len(self._levels) - tracker.sample_of(tracker.leading.spans[-1].end) // self._step
+        # More words may complete what is wanted, and then the usual pause follows them.
+        wait = self._patient_frames if self._wants_more else self._pause_frames
+        return min(wait - max(self._since_sound, since_words), self._pause_frames) * FRAME_SECONDS
+
     def pieces(self, samples: np.ndarray, last: bool = False) -> Iterator[Piece]:
         """Yields the utterances that end within these samples, each with its result."""
         for excerpt in self.feed(samples):

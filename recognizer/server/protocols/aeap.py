@@ -48,7 +48,7 @@ class AeapConversation(Conversation):
             self._begin_prompt()
         if self._unconfirmed is None:
             self.call.hold(audio)
-            if self.call.held_seconds >= max(self.service.allowed_lag, _BATCH_SECONDS):
+            if self.call.held_seconds >= _BATCH_SECONDS and self.call.is_due(self.service.allowed_lag):
                 await self.catch_up()
 
     async def catch_up(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from recognizer.audio.live.chunks import sample_bytes
 from recognizer.recognition.result import Result
-from recognizer.recognition.stream import Event, Stream, is_in_utterance
+from recognizer.recognition.stream import Event, Stream, is_in_utterance, soonest_end
 from recognizer.server.requests import Request
 from recognizer.server.service import Service
 
@@ -36,6 +36,10 @@ class Call:
     def held_seconds(self) -> float:
         audio = self.request.audio
         return len(self._held) / sample_bytes(audio.encoding) / (audio.rate or self.usual_rate)
+
+    def is_due(self, allowed_lag: float) -> bool:
+        """Says whether what is held must be decoded now: there is enough of it, or an utterance may have ended."""
+        return self._stream is None or self.held_seconds >= min(allowed_lag, soonest_end(self._stream))
 
     def configure(self, given: Mapping[str, Any]) -> None:
         """Ends any utterance under way, and takes settings. If they are wrong, the earlier ones stay."""

@@ -15,7 +15,16 @@ from recognizer.server.service import Service
 PATH = "/v1/audio/transcriptions"
 _FORMATS = ("json", "text", "verbose_json")
 # These steer a general transcriber, and have nothing to steer here.
-_PASSED_OVER = ("model", "language", "prompt", "temperature", "timestamp_granularities", "include", "chunking_strategy")
+_PASSED_OVER = (
+    "model",
+    "language",
+    "prompt",
+    "keywords",
+    "temperature",
+    "timestamp_granularities",
+    "include",
+    "chunking_strategy",
+)
 _OUR_FIELDS = ("value", "digits", "formatted", "confidence", "reason", "rejected", "alternatives", "tags", "slots")
 
 

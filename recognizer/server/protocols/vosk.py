@@ -41,7 +41,7 @@ class VoskConversation(Conversation):
         if after_gap and self._is_for_dialplan:
             call.discard()
         call.hold(audio)
-        if call.held_seconds >= self.service.allowed_lag:
+        if call.is_due(self.service.allowed_lag):
             await self._run(call.decode)
         results, words = call.take_results(), call.partial and call.partial.text
         if results or (not words and call.seconds - self._last_final >= _WORDLESS_SECONDS):

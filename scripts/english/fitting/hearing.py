@@ -82,7 +82,7 @@ def _logits(model: Model, samples: np.ndarray) -> Logits:
     sources: list[Model | Companion] = [model, model.companion] if model.companion else [model]
     for source in sources:
         neural = cast(Neural, source.emission)
-        logits.append(neural.network.stream(neural.heads)(source.front_end.features(samples), True))
+        logits.append(neural.logit_stream()(source.front_end.features(samples), True))
     return logits
 
 
