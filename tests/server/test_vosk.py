@@ -74,6 +74,7 @@ def test_holding_audio_back_does_not_delay_the_result():
                 count += 1
             if call.take_results():
                 return count, start
+        pytest.fail("No result came.")
 
     (many, prompt), (few, held) = map(decodings_until_the_result, (0.0, 1.3))
     assert held == prompt
