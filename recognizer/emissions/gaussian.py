@@ -86,9 +86,10 @@ class GaussianMixtures(TrainableEmission):
     def accumulate(
         self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
-        powers = self._powers(features)
-        fit = self._nearness(powers, columns) if hard else self._component_scores(powers, columns)
-        gamma = mixtures.component_occupancy(fit, occupancy, hard)
+        powers, gamma = self._powers(features), occupancy.T[None]
+        if self.weights.shape[1] > 1:
+            fit = self._nearness(powers, columns) if hard else self._component_scores(powers, columns)
+            gamma = mixtures.component_occupancy(fit, occupancy, hard)
         moments = (gamma.reshape(-1, len(features)) @ powers).reshape(*gamma.shape[:2], -1)
         statistics.add_rows("moments", moments.transpose(1, 0, 2), columns, len(self.weights))
 

@@ -17,9 +17,8 @@ from recognizer.model.model import Model
 from recognizer.training.data.passes import Run
 from recognizer.training.generic_speech import GenericSpeech, load_generic_speech, with_background
 from recognizer.training.held_out import FEWEST_TAKES, estimate_accuracy, hold_out
-from recognizer.training.hmm.training import train_hmms
+from recognizer.training.hmm.training import HmmTraining, TrainedHmms
 from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
-from recognizer.training.vocabulary import words_said
 
 _MANY_TAKES = 12
 _COPIES_OF_MANY = 5
@@ -58,11 +57,13 @@ def train_automatically(
     weights = {name: value for name, value in fitted.items() if f"decoding.{name}" not in user_keys}
     recipe = replace(recipe, decoding=replace(recipe.decoding, **weights))
     run.progress.note(f"{len(words)} words, typically with {takes} take(s) each. Chose {_described(recipe)}.")
-    model = _fit(run, corpus, recipe, words, generic)
+    embedded = replace(generic.front_end, analysis=recipe.front_end)
+    training = HmmTraining(run, corpus, recipe, embedded if recipe.embedding else FrontEnd(recipe.front_end), words, {})
+    model = _model_of(training.on_all_speech(), recipe, generic)
     sizes = [len(model.hmms.units[model.hmms.models[model.hmms.by_word[word][0]].units[0]]) for word in model.words]
     run.progress.note(f"The words have {min(sizes)} to {max(sizes)} states, by their lengths.")
     if recipe.held_out_check:
-        check = _held_out_check(run, corpus, recipe, model.words, generic) if takes >= FEWEST_TAKES else {}
+        check = _held_out_check(run, corpus, recipe, training, generic) if takes >= FEWEST_TAKES else {}
         if not check:
             run.progress.note(f"There is no held-out check: it needs two words with {FEWEST_TAKES} usable takes each.")
         model.notes.update(check)
@@ -104,11 +105,8 @@ def _described(recipe: Recipe) -> str:
     )
 
 
-def _fit(run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], generic: GenericSpeech) -> Model:
-    front_end = (
-        replace(generic.front_end, analysis=recipe.front_end) if recipe.embedding else FrontEnd(recipe.front_end)
-    )
-    model = train_hmms(run, corpus, recipe, front_end, words, {}).model(recipe.decoding)
+def _model_of(trained: TrainedHmms, recipe: Recipe, generic: GenericSpeech) -> Model:
+    model, front_end = trained.model(recipe.decoding), trained.passes.front_end
     if front_end.embedding is not None:
         size = len(front_end.embedding.projection.bias)
         emission = cast(TrainableEmission, model.emission).with_gaussians(lambda gaussians: _less_sure(gaussians, size))
@@ -124,19 +122,17 @@ def _less_sure(gaussians: GaussianMixtures, count: int) -> GaussianMixtures:
 
 
 def _held_out_check(
-    run: Run, corpus: Sequence[Utterance], recipe: Recipe, words: Sequence[str], generic: GenericSpeech
+    run: Run, corpus: Sequence[Utterance], recipe: Recipe, training: HmmTraining, generic: GenericSpeech
 ) -> dict[str, Any]:
     """Trains again without some of the speech, and tests on that."""
-    training, test, kind = hold_out(corpus)
-    known = sorted(words_said(training) & set(words))
-    if len(known) < 2:
-        return {}
-    fewer_copies = replace(recipe.augmentation, copies=min(recipe.augmentation.copies, 1), spliced=0.0)
+    _, test, kind = hold_out(corpus)
     quiet_run = replace(run, progress=run.progress.without_notes())
     with silenced_warnings():  # the real training has given them all
         try:
-            model = _fit(quiet_run, training, replace(recipe, augmentation=fewer_copies), known, generic)
+            model = _model_of(training.without(set(test), quiet_run), recipe, generic)
         except RecognizerError:
+            return {}
+        if len(model.words) < 2:
             return {}
         right, tried, pairs = estimate_accuracy(model, run.progress.track(test, "Held-out check", len(test)))
     if not tried:

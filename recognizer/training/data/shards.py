@@ -57,14 +57,18 @@ class Shard:
     frames: np.ndarray | Path  # [T, D + 1], the features and the endpointer's flag, or their file
     layout: list[tuple[Transcript, list[int], list[int]]]  # per batch: its transcript, takes and their lengths
     problems: list[str]
+    left_out: frozenset[int] = frozenset()  # takes
 
     def batches(self) -> Iterator[Batch]:
         frames = np.load(self.frames) if isinstance(self.frames, Path) else self.frames
         start = 0
         for transcript, numbers, lengths in self.layout:
             rows = frames[start : start + sum(lengths)]
-            yield Batch(transcript, numbers, np.cumsum([0, *lengths]), rows[:, :-1], rows[:, -1] > 0)
-            start += len(rows)
+            start, is_kept = start + len(rows), [number not in self.left_out for number in numbers]
+            if any(is_kept):
+                rows = rows if all(is_kept) else rows[np.repeat(is_kept, lengths)]
+                kept, bounds = list(itertools.compress(numbers, is_kept)), [0, *itertools.compress(lengths, is_kept)]
+                yield Batch(transcript, kept, np.cumsum(bounds), rows[:, :-1], rows[:, -1] > 0)
 
 
 def divide(takes: Sequence[Take]) -> list[list[Take]]:

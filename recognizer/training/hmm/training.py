@@ -1,7 +1,8 @@
 """The order of the steps that train a set of HMMs."""
 
 import functools
-from collections.abc import Sequence
+import itertools
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -37,6 +38,7 @@ from recognizer.training.recipe import Recipe
 from recognizer.training.vocabulary import borrowed_words, untrained_hmms
 
 _SAMPLE_FRAMES = 50_000
+_ENOUGH_TAKES = 2500  # to shape the HMMs and to cluster their frames
 _LEAST_VARIANCE = 1e-4  # the paper's floor, for features that never vary
 _FURTHER_PASSES = 3
 _USUAL_TRIPHONE_STATES = 500
@@ -56,21 +58,6 @@ class TrainedHmms:
         return Model(self.passes.front_end, hmms, self.emission, weights, notes={"passes": self.history})
 
 
-def load_takes(
-    run: Run, corpus: Sequence[Utterance], reader: TranscriptReader, recipe: Recipe, front_end: FrontEnd
-) -> Passes:
-    """Extracts the training features. Take n is utterance n; the varied copies follow."""
-    passes = Passes(run, front_end, recipe.augmentation, [utterance for utterance in corpus if not utterance.words])
-    copies = [(utterance, copy > 0) for copy in range(1 + recipe.augmentation.copies) for utterance in corpus]
-    passes.add(
-        [
-            Take(number, (utterance,), reader.read(utterance.words), varied)
-            for number, (utterance, varied) in enumerate(copies)
-        ]
-    )
-    return passes
-
-
 def sample_frames(passes: Passes) -> np.ndarray:
     found = passes.total("Survey", survey, _SAMPLE_FRAMES // passes.shard_count)
     if not len(found.lists.get("sample", ())):
@@ -87,43 +74,85 @@ def train_hmms(
     whole_words: Sequence[str],
     spelled: Lexicon,
 ) -> TrainedHmms:
-    words = {*whole_words, *spelled}
-    reader = TranscriptReader(words, borrowed_words(recipe, words))
-    passes = load_takes(run, corpus, reader, recipe, front_end)
-    sample = sample_frames(passes)
-    filler = any((FILLER,) in take.transcript for take in passes.takes)
-    hmms = untrained_hmms(recipe, dict.fromkeys(whole_words, recipe.states), spelled, filler)
+    return HmmTraining(run, corpus, recipe, front_end, whole_words, spelled).on_all_speech()
 
-    aligner, history = None, list[dict[str, Any]]()
-    if recipe.state_ms or recipe.units == "triphones" or recipe.models_per_word > 1 or recipe.tied_states:
-        hmms, aligner = _shape_hmms(Reestimation(passes, recipe, _floors(recipe, sample), history), hmms, sample)
-        run.progress.note("The HMMs have their shapes. New densities start from here, so the likelihood may fall.")
-    spectra = sample[:, :-1] if recipe.front_end.energy else sample
-    trainer = Reestimation(passes, recipe, _floors(recipe, spectra), history)
-    estimate = trainer.first_estimate(hmms, _untrained(recipe, spectra, hmms.column_count, trainer.floors), aligner)
-    if recipe.augmentation.spliced:
-        estimate = trainer.segmental_kmeans(estimate, 1, "Segmental k-means before splicing")
-        count = round(recipe.augmentation.spliced * len(corpus))
-        tokens = _segmentation(passes, estimate)["tokens"]
-        passes.add(spliced_takes(passes.takes, tokens, hmms, front_end.frame_seconds, count, run.seed))
-        trainer.explain(f"Added {count} strings spliced from the words. They are varied, so the likelihood may fall.")
-    estimate = trainer.segmental_kmeans(estimate, 1 if recipe.emission in ("discrete", "tied") else recipe.mixtures)
-    estimate = trainer.baum_welch(estimate, recipe.baum_welch_passes)
-    estimate = _with_more_memory(trainer, estimate, spectra)
 
-    segmentation = _segmentation(passes, estimate)
-    unheard = _unheard_words(passes, segmentation, estimate.hmms, whole_words)
-    explicit = recipe.state_durations == "explicit"
-    hmms = with_state_durations(
-        with_word_durations(estimate.hmms, segmentation), segmentation, recipe.duration_family, explicit
-    )
-    estimate = estimate._replace(hmms=hmms)
-    if explicit:
-        estimate = trainer.baum_welch(estimate, _FURTHER_PASSES, "Baum-Welch with explicit durations")
-    hmms, emission, _ = estimate
-    if recipe.deleted_interpolation:
-        emission = _interpolate(passes, hmms, emission)
-    return TrainedHmms(hmms, _discriminated(trainer, hmms, emission), passes, history, reader, unheard)
+class HmmTraining:
+    """Extracts the features and shapes the HMMs, once for any number of trainings."""
+
+    def __init__(
+        self,
+        run: Run,
+        corpus: Sequence[Utterance],
+        recipe: Recipe,
+        front_end: FrontEnd,
+        whole_words: Sequence[str],
+        spelled: Lexicon,
+    ) -> None:
+        self._corpus, self._recipe, self._whole_words, words = corpus, recipe, whole_words, {*whole_words, *spelled}
+        self._reader, self._history = TranscriptReader(words, borrowed_words(recipe, words)), list[dict[str, Any]]()
+        self._passes = Passes(run, front_end, recipe.augmentation, [each for each in corpus if not each.words])
+        self._early_copies = _early_copies(recipe, len(corpus))
+        self._add_takes(self._passes, [False] + [True] * self._early_copies)
+        self._sample = sample_frames(self._passes)
+        filler = any((FILLER,) in take.transcript for take in self._passes.takes)
+        self._hmms = untrained_hmms(recipe, dict.fromkeys(whole_words, recipe.states), spelled, filler)
+        self._aligner: TrainableEmission | None = None
+        if recipe.state_ms or recipe.units == "triphones" or recipe.models_per_word > 1 or recipe.tied_states:
+            trainer = Reestimation(self._passes, recipe, _floors(recipe, self._sample), self._history)
+            self._hmms, self._aligner = _shape_hmms(trainer, self._hmms, self._sample)
+            trainer.explain("The HMMs have their shapes. New densities start from here, so the likelihood may fall.")
+
+    def on_all_speech(self) -> TrainedHmms:
+        plan, passes = self._recipe.augmentation, self._passes.without((), self._passes.run)
+        return self._trained(passes, round(plan.spliced * len(self._corpus)), plan.copies - self._early_copies)
+
+    def without(self, left_out: Collection[Utterance], run: Run) -> TrainedHmms:
+        """Trains on the rest, and makes no new takes. What is left out has only had a say in the HMMs' shapes."""
+        return self._trained(self._passes.without(left_out, run), spliced_strings=0, late_copies=0)
+
+    def _add_takes(self, passes: Passes, are_varied: Sequence[bool]) -> None:
+        """Adds the corpus once for each flag. So take n is utterance n, and the varied copies follow."""
+        copies = enumerate(itertools.product(are_varied, self._corpus), len(passes.takes))
+        passes.add([Take(number, (each,), self._reader.read(each.words), varied) for number, (varied, each) in copies])
+
+    def _trained(self, passes: Passes, spliced_strings: int, late_copies: int) -> TrainedHmms:
+        recipe, hmms = self._recipe, self._hmms
+        spectra = self._sample[:, :-1] if recipe.front_end.energy else self._sample
+        trainer = Reestimation(passes, recipe, _floors(recipe, spectra), list(self._history))
+        untrained = _untrained(recipe, spectra, hmms.column_count, trainer.floors)
+        estimate = trainer.first_estimate(hmms, untrained, self._aligner)
+        if spliced_strings:
+            estimate = trainer.segmental_kmeans(estimate, 1, "Segmental k-means before splicing")
+            tokens, seconds = _segmentation(passes, estimate)["tokens"], passes.front_end.frame_seconds
+            passes.add(spliced_takes(passes.takes, tokens, hmms, seconds, spliced_strings, passes.run.seed))
+            trainer.explain(f"Added {spliced_strings} varied strings spliced from the words. The likelihood may fall.")
+        estimate = trainer.segmental_kmeans(estimate, 1 if recipe.emission in ("discrete", "tied") else recipe.mixtures)
+        if late_copies:
+            self._add_takes(passes, [True] * late_copies)
+            trainer.explain(f"Added {late_copies} more varied copies of each take. The likelihood may fall.")
+        estimate = _with_more_memory(trainer, trainer.baum_welch(estimate, recipe.baum_welch_passes), spectra)
+
+        segmentation = _segmentation(passes, estimate)
+        unheard = _unheard_words(passes, segmentation, estimate.hmms, self._whole_words)
+        explicit = recipe.state_durations == "explicit"
+        hmms = with_state_durations(
+            with_word_durations(estimate.hmms, segmentation), segmentation, recipe.duration_family, explicit
+        )
+        estimate = estimate._replace(hmms=hmms)
+        if explicit:
+            estimate = trainer.baum_welch(estimate, _FURTHER_PASSES, "Baum-Welch with explicit durations")
+        hmms, emission, _ = estimate
+        if recipe.deleted_interpolation:
+            emission = _interpolate(passes, hmms, emission)
+        emission = _discriminated(trainer, hmms, emission)
+        return TrainedHmms(hmms, emission, passes, trainer.history, self._reader, unheard)
+
+
+def _early_copies(recipe: Recipe, utterances: int) -> int:
+    """Says how many varied copies the many passes of k-means see. Baum-Welch, where it follows, sees them all."""
+    enough = max(_ENOUGH_TAKES // utterances - 1, 1)
+    return min(recipe.augmentation.copies, enough) if recipe.baum_welch_passes else recipe.augmentation.copies
 
 
 def _with_more_memory(trainer: Reestimation, estimate: Estimate, spectra: np.ndarray) -> Estimate:
