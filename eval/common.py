@@ -4,6 +4,7 @@ import functools
 import os
 import re
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -25,6 +26,7 @@ from recognizer.recognition.result import Result
 
 RATE = 16000
 DOCS = Path(__file__).parent.parent / "docs"
+CACHE = Path(tempfile.gettempdir(), "recognizer-eval")  # of what takes long to make and never changes
 ISOLATED: dict[str, Any] = {"length": 1, "reject": False}
 
 Splits = Sequence[tuple[list[Utterance], list[Utterance]]]  # what to train on, and what to test on

@@ -1,27 +1,28 @@
 """The bundled models beside Whisper and PocketSphinx, on strangers' voices, clean and in noise."""
 
 import functools
-import time
+import string
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pocketsphinx
-from common import RATE, Clip, clips, heard_digits, publish, share, table
+from common import RATE, Clip, clips, heard_digits, load_set, publish, share, table
 from peers import MODELS, TIDIGITS, PocketSphinx
 from rapidfuzz.distance import Levenshtein
-from threadpoolctl import threadpool_limits
-from whisper_peer import Whisper
+from whisper_peer import Whisper, digits_in, letters_in
 
 from recognizer import Recognizer
 from recognizer.common.kernel import prefer_compiled
+from recognizer.corpus.loading import load_samples
 from recognizer.features.whisper.encoders import SMALL
-from recognizer.features.whisper.weights import encoder_weights
 from recognizer.language.numbers import digit_string
 from recognizer.model.model import bundled_models
 
 OURS = ("digits", "digits-large", "digits-lpc")
+SPELLERS = ("english", "english-large")
+HEADER = ("Set", *(f"`{name}`" for name in OURS), "Whisper small", *(f"PocketSphinx {name}" for name in MODELS))
 PENALTIES = (0.65, 1e-2, 1e-4, 1e-6, 1e-9)
 Listener = Callable[[np.ndarray], str]  # from samples to digits
 
@@ -32,35 +33,41 @@ class Row(NamedTuple):
     snr_db: float | None = None
     is_narrow: bool = False
     is_forced: bool = False  # to one digit
+    counts_results: bool = False  # and not digits
 
     @property
     def clips(self) -> list[Clip]:
         return clips(self.name, self.snr_db, self.is_narrow)
 
 
-ROWS = [
-    Row("Accented phone numbers (a dev set)", "dev-accented-numbers"),
-    Row("The same at 8 kHz", "dev-accented-numbers", is_narrow=True),
+UNTUNED = [
+    Row("Lone digits by students in India", "dev-accented-digits"),
+    Row("The same, forced to one digit", "dev-accented-digits", is_forced=True),
+    Row("Lone digits on home microphones", "test-single-digits"),
+    Row("The same, forced to one digit", "test-single-digits", is_forced=True),
     Row("Adults' strings", "test-adult-strings"),
     Row("The same in noise at 10 dB", "test-adult-strings", 10.0),
     Row("The same in noise at 5 dB", "test-adult-strings", 5.0),
     Row("Children's strings", "test-child-strings"),
     Row("The same in noise at 10 dB", "test-child-strings", 10.0),
     Row("Numbers said in groups", "test-spoken-numbers"),
-    Row("Single digits on home microphones", "test-single-digits"),
-    Row("The same, forced to one digit", "test-single-digits", is_forced=True),
     Row("Not digits: clips that give any", "test-not-digits"),
+]
+TUNED = [
+    Row("Accented phone numbers", "dev-accented-numbers"),
+    Row("The same at 8 kHz", "dev-accented-numbers", is_narrow=True),
+    Row("Three digits on students' laptops", "dev-triples"),
+    Row("Digits in a sentence: wrong results", "dev-sentences", counts_results=True),
+    Row("Digits in an address: wrong results", "dev-addresses", counts_results=True),
 ]
 
 
-def count_errors(hear: Listener, speech: Sequence[Clip]) -> tuple[int, int]:
-    """Counts wrong digits among the digits said, or clips with any among those that have none."""
-    errors = [
-        Levenshtein.distance(digits, recognized) if digits else bool(recognized)
-        for samples, digits in speech
-        for recognized in [hear(samples)]
-    ]
-    return sum(errors), sum(len(digits) or 1 for _, digits in speech)
+def count_errors(hear: Listener, row: Row) -> tuple[int, int]:
+    """Counts wrong digits among the digits said, or wrong results, as in clips that have no digits."""
+    pairs = [(digits, hear(samples)) for samples, digits in row.clips]
+    if row.counts_results or not any(said for said, _ in pairs):
+        return sum(said != recognized for said, recognized in pairs), len(pairs)
+    return sum(Levenshtein.distance(*pair) for pair in pairs), sum(len(said) for said, _ in pairs)
 
 
 def ours(model: str, is_forced: bool = False) -> Listener:
@@ -82,55 +89,53 @@ def sphinx(model: str, penalty: float, is_forced: bool = False) -> Listener:
 @functools.cache
 def tuned_penalty(model: str, for_children: bool) -> float:
     """Finds the insertion penalty with the fewest errors on the matching dev set."""
-    speech = clips("dev-child-strings" if for_children else "dev-adult-strings")
-    return min(PENALTIES, key=lambda penalty: count_errors(sphinx(model, penalty), speech))
+    row = Row("", "dev-child-strings" if for_children else "dev-adult-strings")
+    return min(PENALTIES, key=lambda penalty: count_errors(sphinx(model, penalty), row))
 
 
 @functools.cache
 def our_errors(model: str, row: Row) -> str:
-    return share(*count_errors(ours(model, row.is_forced), row.clips))
+    return share(*count_errors(ours(model, row.is_forced), row))
 
 
-def comparison() -> str:
-    whisper, rows = Whisper(), []
-    for row in ROWS:
+def compared(rows: Sequence[Row]) -> list[tuple[str, ...]]:
+    whisper, lines = Whisper(), []
+    for row in rows:
         peers = [sphinx(model, tuned_penalty(model, "child" in row.name), row.is_forced) for model in MODELS]
-        theirs = [share(*count_errors(peer, row.clips)) for peer in peers]
-        free = "" if row.is_forced else share(*count_errors(whisper.digits, row.clips))
-        rows.append((row.title, *(our_errors(model, row) for model in OURS), free, *theirs))
-    names = *(f"`{model}`" for model in OURS), "Whisper tiny.en", *(f"PocketSphinx {model}" for model in MODELS)
-    return table(("Set", *names), [*rows, ("Size, MB", *sizes(whisper)), ("Times real time", *speeds(whisper))])
+        theirs = [share(*count_errors(peer, row)) for peer in peers]
+        free = "" if row.is_forced else share(*count_errors(lambda each: digits_in(whisper.remembered(each)), row))
+        lines.append((row.title, *(our_errors(model, row) for model in OURS), free, *theirs))
+    return lines
 
 
-def sizes(whisper: Whisper) -> list[str]:
-    encoder = sum(array.size for array in encoder_weights(SMALL).values()) * 2
-    ours = [bundled_models()[model].stat().st_size + encoder * ("large" in model) for model in OURS]
+def untuned() -> str:
+    return table(HEADER, [*compared(UNTUNED), ("Size on disk, MB", *sizes())])
+
+
+def sizes() -> list[str]:
+    ours = [bundled_models()[model].stat().st_size + 1e6 * SMALL.megabytes * ("large" in model) for model in OURS]
     folders = Path(pocketsphinx.get_model_path("en-us/en-us")), TIDIGITS / "hmm"
-    theirs = [whisper.path.stat().st_size, *(sum(path.stat().st_size for path in each.iterdir()) for each in folders)]
-    return [f"{size / 1e6:.1f}" for size in (*ours, *theirs)]
+    theirs = [sum(path.stat().st_size for path in each.iterdir()) for each in folders]
+    return [f"{size / 1e6:.1f}" for size in (*ours, Whisper().path.stat().st_size, *theirs)]
 
 
-def speeds(whisper: Whisper) -> list[str]:
-    """Times each on the adults' and the accented strings. They take turns, so that a busy spell slows all alike."""
-    listeners = [*map(ours, OURS), whisper.digits, *(sphinx(model, tuned_penalty(model, False)) for model in MODELS)]
-    speech, seconds = clips("test-adult-strings") + clips("dev-accented-numbers"), np.zeros(len(listeners))
-    for part in (speech[0::3], speech[1::3], speech[2::3]):
-        for place, hear in enumerate(listeners):
-            hear(part[0].samples)
-            started = time.perf_counter()
-            for samples, _ in part:
-                hear(samples)
-            seconds[place] += time.perf_counter() - started
-    return [f"{sum(len(samples) for samples, _ in speech) / RATE / taken:.0f}" for taken in seconds]
+def letters() -> str:
+    """Counts wrong letters. Ours listen for the 26 as `--words`, and all the letters that Whisper writes are taken."""
+    names, whisper = load_set("dev-spelled-names"), Whisper()
+    said, audio = [letters_in(each.text) for each in names], [load_samples(each, RATE) for each in names]
+    engines = {f"`{model}`": Recognizer(model, words=[*string.ascii_lowercase]) for model in SPELLERS}
+    texts = {name: [engine.recognize(each, rate=RATE).text for each in audio] for name, engine in engines.items()}
+    texts["Whisper small"] = list(map(whisper.remembered, audio))
+    errors = (sum(map(Levenshtein.distance, said, map(letters_in, each))) for each in texts.values())
+    return table(("Set", *texts), [("Spelled names", *(share(count, sum(map(len, said))) for count in errors))])
 
 
 def card_figures(model: str) -> str:
-    return table(("Set", "Error"), [(row.title, our_errors(model, row)) for row in ROWS if row.snr_db is None])
+    return table(("Set", "Error"), [(row.title, our_errors(model, row)) for row in UNTUNED if row.snr_db is None])
 
 
 if __name__ == "__main__":
     prefer_compiled()
-    with threadpool_limits(1):
-        publish("results.md", {"comparison": comparison})
-        for name in OURS:
-            publish(f"../models/{name}.md", {"comparison": functools.partial(card_figures, name)})
+    publish("results.md", {"untuned": untuned, "tuned": lambda: table(HEADER, compared(TUNED)), "letters": letters})
+    for name in OURS:
+        publish(f"../models/{name}.md", {"untuned": functools.partial(card_figures, name)})

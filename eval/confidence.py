@@ -5,7 +5,8 @@ import itertools
 from collections import defaultdict
 
 import numpy as np
-from common import DOCS, RATE, clips, load_set, publish, share, table
+from callers import prompted
+from common import DOCS, RATE, Clip, clips, load_set, publish, share, table
 from matplotlib.figure import Figure
 
 from recognizer import Recognizer
@@ -20,7 +21,7 @@ SETS = (
     "test-single-digits",
     "test-not-digits",
     "test-spoken-numbers",
-    "dev-accented-numbers",
+    "dev-accented-digits",
 )
 BINS = (0, 0.5, 0.75, 0.9, 0.97, 1.0001)
 CARDS = 200
@@ -29,10 +30,11 @@ CARDS = 200
 def judged_strings(model: str, constrained: bool) -> np.ndarray:
     """Lists each result that has words, clean and in noise: its confidence, and whether it is right."""
     engines, rows = functools.cache(lambda length: Recognizer(model, length=length)), []
-    for name, snr_db in itertools.product(SETS, (None, 10.0)):
-        for samples, digits in clips(name, snr_db):
-            result = engines((len(digits) or 4) if constrained else None).recognize(samples, rate=RATE)
-            rows += [(result.confidence, result.digits == digits)] * bool(result.words)
+    speech = [clip for name, snr_db in itertools.product(SETS, (None, 10.0)) for clip in clips(name, snr_db)]
+    speech += [Clip(each.samples, each.answer) for each in prompted() if each.group == "A number inside a sentence"]
+    for samples, digits in speech:
+        result = engines((len(digits) or 4) if constrained else None).recognize(samples, rate=RATE)
+        rows += [(result.confidence, result.digits == digits)] * bool(result.words)
     return np.array(rows)
 
 
@@ -56,12 +58,14 @@ def confidence() -> str:
         wrong, right = (
             share(int((part[:, 1] == value).sum()), len(part)) for part, value in ((sure, 0), (middling, 1))
         )
-        rows.append((label, share(len(sure), len(strings)), wrong, f"{100 * middling[:, 0].mean():.0f}%", right))
+        doubted = share(int(strings[:, 1].sum() - sure[:, 1].sum()), int(strings[:, 1].sum()))
+        rows.append((label, wrong, doubted, f"{100 * middling[:, 0].mean():.0f}%", right))
     reliability.set(xlabel="Confidence", ylabel="Share that was right", title="Reliability")
     reliability.legend(fontsize=8)
     trade.set(xlabel="Strings accepted (%)", ylabel="Wrong among them (%)", title="Errors against acceptance")
     save_figure(figure, DOCS / "images" / "confidence.png")
-    return table(("Model", "At 0.9 or more", "Wrong among them", "From 0.5 to 0.9: mean", "Right among them"), rows)
+    header = "Wrong among those at 0.9 or more", "Right results below 0.9", "From 0.5 to 0.9: mean", "Right among them"
+    return table(("Model", *header), rows)
 
 
 def luhn() -> str:

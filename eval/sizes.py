@@ -9,9 +9,9 @@ import soundfile
 from common import RATE, clips, publish, table
 from processes import run_measured
 
+from english.words.letter_to_sound import dictionary_entries
 from recognizer.corpus.making.deriving import write_corpus
 from recognizer.corpus.making.synthesis import espeak_voice
-from recognizer.training.english.letters import dictionary_entries
 
 COMMAND = sys.executable, "-m", "recognizer"
 

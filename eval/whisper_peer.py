@@ -2,10 +2,9 @@
 
 import hashlib
 import re
-import tempfile
-from pathlib import Path
 
 import numpy as np
+from common import CACHE
 from ctranslate2.converters import TransformersConverter
 from faster_whisper import WhisperModel
 
@@ -13,7 +12,7 @@ from recognizer.common.files import write_atomically
 from recognizer.features.whisper.encoders import SMALL
 from recognizer.language.numbers import NUMBER_WORDS, digit_string
 
-_CONVERTED = Path(tempfile.gettempdir(), "recognizer-eval", "whisper-small")
+_CONVERTED = CACHE / "whisper-small"
 _HOMOPHONES = {"to": "two", "too": "two", "for": "four", "won": "one", "ate": "eight", "o": "oh"}
 
 

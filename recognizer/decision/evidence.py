@@ -1,6 +1,8 @@
 """The named evidence for an answer and for each of its words, from which the fitted curves make probabilities."""
 
+import bisect
 import math
+import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +12,7 @@ from recognizer.hmm.word_models import FILLER
 from recognizer.search.protocol import MARGIN, Hypothesis, WordSpan
 
 UNSEEN = math.exp(-MARGIN)  # the weight, against the best, that stands for the rivals that weren't looked at
+_START = operator.attrgetter("start")
 
 
 class Evidence(NamedTuple):
@@ -31,6 +34,7 @@ def string_evidence(
 ) -> Evidence:
     """`against` is the weight that the log odds are taken against."""
     acoustics, hypothesis, spans = situation.acoustics, words.hypothesis, words.hypothesis.spans
+    spoken = [*spans, *(span for _, span in hypothesis.others)]
     worded_rivals = sum(rival.weight for rival in rivals if rival.hypothesis.words)
     return Evidence(
         -math.log(against / words.weight + UNSEEN),
@@ -41,7 +45,7 @@ def string_evidence(
         is_expected=situation.constraint.is_expected and isinstance(words, Candidate),
         amid_speech=bool(hypothesis.others),
         log_seconds=math.log(sum(situation.seconds(span.start, span.end) for span in spans)),
-        stray_sound=acoustics.stray_sound([span for _, span in hypothesis.in_order()]) * situation.knows_other_words,
+        stray_sound=acoustics.stray_sound(spoken) if situation.knows_other_words else 0.0,
         is_interrupted=any(spans[0].start < span.start < spans[-1].start for _, span in hypothesis.others),
         beside_filler=any(word == FILLER for _, word in neighbours(hypothesis, situation, PAUSE_SECONDS)),
     )
@@ -68,5 +72,5 @@ def word_evidence(
 
 def _has_word(hypothesis: Hypothesis, word: str, span: WordSpan) -> bool:
     middle = (span.start + span.end) // 2
-    pairs = zip(hypothesis.words, hypothesis.spans, strict=True)
-    return any(other.start <= middle < other.end and name == word for name, other in pairs)
+    place = bisect.bisect_right(hypothesis.spans, middle, key=_START) - 1
+    return place >= 0 and middle < hypothesis.spans[place].end and hypothesis.words[place] == word

@@ -50,7 +50,8 @@ def interpret(hypothesis: Hypothesis, situation: Situation) -> Interpretation:
     hypothesis = without_ordinals(without_faint_speech(hypothesis, situation), situation)
     if not hypothesis.words:
         return Interpretation(hypothesis, Reading())
-    hypothesis = hypothesis._replace(score=hypothesis.score - unclear_digit_cost(hypothesis, situation))
+    if cost := unclear_digit_cost(hypothesis, situation):
+        hypothesis = hypothesis._replace(score=hypothesis.score - cost)
     cue_odds = situation.weights.cue_odds
     if (corrected := after_correction(hypothesis, situation)) is None:
         return Interpretation(hypothesis, Rejection(CORRECTION, "with a correction that isn't clear"), cue_odds)
@@ -93,8 +94,8 @@ def without_faint_speech(hypothesis: Hypothesis, situation: Situation) -> Hypoth
 
     A live network normalises by the past alone, so whoever speaks first sounds as loud to it as the caller will.
     """
-    limit, timed = situation.weights.background_db, hypothesis.in_order()
-    if not limit or len(timed) < 2 or not hypothesis.words:
+    limit = situation.weights.background_db
+    if not limit or not hypothesis.words or len(timed := hypothesis.in_order()) < 2:
         return hypothesis
     loudest = max(map(situation.acoustics.level, hypothesis.spans))
     below = [loudest - situation.acoustics.level(span) for _, span in timed]

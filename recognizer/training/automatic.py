@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from recognizer.common.errors import RecognizerError, UsageError, silenced_warnings, warn
+from recognizer.common.errors import UsageError, warn
 from recognizer.corpus.utterance import Utterance
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import TrainableEmission
@@ -16,7 +16,8 @@ from recognizer.language.digits import spoken_forms
 from recognizer.model.model import Model
 from recognizer.training.data.passes import Run
 from recognizer.training.generic_speech import GenericSpeech, load_generic_speech, with_background
-from recognizer.training.held_out import FEWEST_TAKES, estimate_accuracy, hold_out
+from recognizer.training.held_out.check import checked
+from recognizer.training.held_out.folds import FEWEST_SPEAKERS
 from recognizer.training.hmm.training import HmmTraining, TrainedHmms
 from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
 
@@ -36,7 +37,9 @@ def sized_recipe(corpus: Sequence[Utterance], words: Sequence[str], settings: Ma
     """Fits the automatic recipe to a corpus. The user's own `settings` have the last word."""
     takes = _typical_takes(corpus, words)
     connected = any(len(utterance.words) > 1 for utterance in corpus)
-    many_voices = takes >= _MANY_TAKES or len({utterance.speaker for utterance in corpus if utterance.words}) > 2
+    many_voices = (
+        takes >= _MANY_TAKES or len({utterance.speaker for utterance in corpus if utterance.words}) >= FEWEST_SPEAKERS
+    )
     recipe = load_recipe(
         AUTOMATIC, sized_settings(takes, len(corpus), connected), _FOR_STRANGERS if many_voices else {}, settings
     )
@@ -63,10 +66,7 @@ def train_automatically(
     sizes = [len(model.hmms.units[model.hmms.models[model.hmms.by_word[word][0]].units[0]]) for word in model.words]
     run.progress.note(f"The words have {min(sizes)} to {max(sizes)} states, by their lengths.")
     if recipe.held_out_check:
-        check = _held_out_check(run, corpus, recipe, training, generic) if takes >= FEWEST_TAKES else {}
-        if not check:
-            run.progress.note(f"There is no held-out check: it needs two words with {FEWEST_TAKES} usable takes each.")
-        model.notes.update(check)
+        model = checked(run, corpus, model, lambda *arguments: _model_of(training.without(*arguments), recipe, generic))
     return model
 
 
@@ -119,26 +119,3 @@ def _less_sure(gaussians: GaussianMixtures, count: int) -> GaussianMixtures:
     widths = np.where(np.arange(gaussians.means.shape[2]) < count, _EMBEDDING_VARIANCE, 1.0)
     factors = np.sqrt(np.outer(widths, widths)) if gaussians.full else widths
     return replace(gaussians, covariances=gaussians.covariances * factors)
-
-
-def _held_out_check(
-    run: Run, corpus: Sequence[Utterance], recipe: Recipe, training: HmmTraining, generic: GenericSpeech
-) -> dict[str, Any]:
-    """Trains again without some of the speech, and tests on that."""
-    _, test, kind = hold_out(corpus)
-    quiet_run = replace(run, progress=run.progress.without_notes())
-    with silenced_warnings():  # the real training has given them all
-        try:
-            model = _model_of(training.without(set(test), quiet_run), recipe, generic)
-        except RecognizerError:
-            return {}
-        if len(model.words) < 2:
-            return {}
-        right, tried, pairs = estimate_accuracy(model, run.progress.track(test, "Held-out check", len(test)))
-    if not tried:
-        return {}
-    accuracy = f"{right} of {tried} right ({100 * right / tried:.1f}%), on {kind} left out of a second training"
-    run.progress.note(f"Held-out accuracy: {accuracy}.")
-    if pairs:
-        run.progress.note(f"Most easily confused: {'; '.join(pairs)}.")
-    return {"held_out": accuracy, "easily_confused": pairs}

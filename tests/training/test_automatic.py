@@ -10,8 +10,13 @@ import soundfile
 
 import recognizer
 from recognizer import Recognizer
+from recognizer.common.workers import open_workers
+from recognizer.features.front_end import FrontEnd
 from recognizer.training.automatic import sized_settings
-from recognizer.training.held_out import hold_out
+from recognizer.training.data.passes import Run
+from recognizer.training.held_out.folds import held_out_folds
+from recognizer.training.hmm.training import HmmTraining
+from recognizer.training.recipe import load_recipe
 from tests import toy_speech
 from tests.support import COMMAND, DEMO, ROOT, demo_samples, whisper_weights
 
@@ -102,8 +107,30 @@ def test_wideband_with_no_recipe_gives_a_16_khz_model(tmp_path):
 
 def test_the_held_out_check_runs_though_each_word_has_speakers_of_its_own(toy):
     corpus = [replace(each, speaker=each.text + each.speaker) for each in toy_speech.takes_of(toy, 4)]
-    training, test, kind = hold_out(
-        [replace(each, speaker=each.text) for each in corpus] + [replace(corpus[0], words=("x",))]
-    )
-    assert (kind, len(test)) == ("takes", 4)
-    assert {each.text for each in test} <= {each.text for each in training}
+    tests, kind = held_out_folds([replace(each, speaker=each.text) for each in corpus])
+    assert (kind, [len(test) for test in tests]) == ("takes", [4, 4, 4, 4])
+    assert len({each for test in tests for each in test}) == 16
+
+
+def test_speakers_are_held_out_whole_where_there_are_three(toy):
+    corpus = recognizer.read_corpus(toy.strings)
+    tests, kind = held_out_folds([each for each in corpus if each.speaker != "s3"])
+    assert (kind, [{each.speaker for each in test} for test in tests]) == ("speakers", [{"s0"}, {"s1"}, {"s2"}])
+    assert held_out_folds([each for each in corpus if each.speaker in ("s0", "s1")]).kind == "takes"
+
+
+def test_a_held_out_training_learns_nothing_from_what_it_leaves_out(toy):
+    corpus, recipe = toy_speech.takes_of(toy, 4), load_recipe("mfcc-gmm", {"state_ms": 0, "augmentation.copies": 0})
+    kept = [each for place, each in enumerate(corpus) if place % 3]
+    with open_workers() as workers:
+        run, arguments = Run(workers), (recipe, FrontEnd(recipe.front_end), sorted(toy_speech.WORDS), {})
+        held_out = HmmTraining(run, corpus, *arguments).without(set(corpus) - set(kept), run)
+        apart, whole = (HmmTraining(run, each, *arguments).on_all_speech() for each in (kept, corpus))
+    durations = [[model.mean_frames for model in each.hmms.models] for each in (held_out, apart, whole)]
+    assert durations[0] == pytest.approx(durations[1], abs=0.4)
+    assert durations[0] != pytest.approx(durations[2], abs=0.4)
+
+
+def test_train_says_when_it_has_too_few_takes_to_calibrate(toy, cli, tmp_path):
+    assert "Confidence is not calibrated" in cli("train", toy.words, "--output", tmp_path / "m.model").err
+    assert recognizer.load_model(tmp_path / "m.model").notes["confidence"] == "not calibrated"

@@ -1,15 +1,13 @@
 """Fits the curves from evidence to probability, and counts what the decision then gets wrong."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from english.fitting.hearing import FIELDS, KINDS, NUMBERS, WORDS, TrialResult
 from english.trials.trial import NO_ANSWER, Trial
 from recognizer.decision.confidence import Calibration, Logistic
 from recognizer.decision.evidence import Evidence
-from recognizer.evaluation.calibration import Judged, fit_logistic
+from recognizer.training.curves import Judged, fit_logistic, judged_words
 
 FURTHER_EVIDENCE = Evidence._fields[2:]
 Pair = tuple[Trial, TrialResult]
@@ -47,14 +45,11 @@ def fitted_calibration(pairs: Sequence[Pair]) -> Calibration:
             for trial, result in of_kind
             if result.evidence
         ]
-        words = [judged for pair in of_kind for judged in _judged_words(*pair)]
+        words = [
+            judged
+            for trial, result in of_kind
+            for judged in judged_words(result.word_evidence, result.outcome == trial.answer, trial.weight)
+        ]
         word, string = (fit_logistic(each, FURTHER_EVIDENCE) for each in (words, strings))
         curves[kind] = Calibration(word, string, presence=presence[kind])
     return replace(curves[NUMBERS], of_words=curves.get(WORDS), of_fields=curves.get(FIELDS))
-
-
-def _judged_words(trial: Trial, result: TrialResult) -> Iterator[Judged]:
-    """Most trials have no transcript, so a wrong answer is blamed on its weakest word."""
-    weakest = np.argmin([evidence.log_odds for evidence in result.word_evidence])
-    for place, evidence in enumerate(result.word_evidence):
-        yield Judged(evidence, result.outcome == trial.answer or place != weakest, trial.weight)

@@ -10,19 +10,16 @@ import numpy as np
 
 from english.trials.trial import NO_ANSWER, Asked, Trial, outcome_of
 from recognizer.common.errors import silenced_warnings
-from recognizer.decision.candidates import weighed
-from recognizer.decision.confidence import Calibration, Logistic
-from recognizer.decision.decide import Answer, needs_presence_test, presence_evidence
+from recognizer.decision.decide import Answer
 from recognizer.decision.evidence import Evidence
 from recognizer.emissions.neural import Neural
 from recognizer.model.model import Model
 from recognizer.model.scoring import Companion
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
+from recognizer.training.curves import ACCEPTING, presence_of
 
 KINDS = NUMBERS, WORDS, FIELDS = ("numbers", "words", "fields")  # each has its own curves
-_SURE = Logistic(0.0, 0.0, 50.0)
-_ACCEPTING = Calibration(presence=_SURE)
 _work: Callable[[int], Any]
 Logits = list[list[np.ndarray]]  # for each network, and each of its heads
 
@@ -52,7 +49,7 @@ class Hearing:
 
     def hear(self, model: Model, numbers: Sequence[int], jobs: int | None = None) -> list[TrialResult]:
         """Hears some of the trials, with a model that has the same networks."""
-        model = replace(model, calibration=_ACCEPTING)
+        model = replace(model, calibration=ACCEPTING)
 
         @functools.cache
         def pipeline_for(asked: Asked) -> Pipeline:
@@ -99,9 +96,6 @@ def _result_of(pipeline: Pipeline, scores: np.ndarray, samples: np.ndarray) -> T
     interpretations = pipeline.interpretations(situation)
     if not interpretations or not isinstance(answer := pipeline.decision(interpretations, situation), Answer):
         return TrialResult(kind)
-    presence = None
-    if needs_presence_test(answer.best.hypothesis, situation):
-        candidates = weighed(interpretations, situation.weights.posterior_scale)[0]
-        presence = presence_evidence(next(each for each in candidates if each.hypothesis.words), candidates, situation)
+    presence = presence_of(answer, interpretations, situation)
     outcome = outcome_of(pipeline.reporter.answer(answer, [], 0.0))
     return TrialResult(kind, outcome, presence, answer.evidence, answer.word_evidence)

@@ -1,0 +1,1 @@
+"""Checking a new model on speech that further trainings leave out."""

@@ -1,0 +1,86 @@
+"""Fits a new model's confidence and its rejection to takes that other trainings left out.
+
+A corpus seldom has other words to reject. So each take is heard twice: once as it is, and once by a model that has
+forgotten its word.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from recognizer.decision.confidence import Calibration
+from recognizer.decision.decide import Answer
+from recognizer.emissions.background import WithBackground
+from recognizer.emissions.protocol import Emission
+from recognizer.hmm.word_models import FILLER
+from recognizer.model.model import Model
+from recognizer.recognition.options import Options
+from recognizer.recognition.pipeline import Pipeline
+from recognizer.training.curves import ACCEPTING, Judged, fit_logistic, judged_words, presence_of
+from recognizer.training.held_out.folds import HeldOutTake, is_heard_right
+
+FEWEST_TAKES_TO_CALIBRATE = 60
+_OTHER_WORDS_WEIGHT = 0.4  # how often other words are expected, against the model's
+_FORGOTTEN_ONE_IN = 5
+_EVIDENCE = ("odds_among_answers",)
+
+
+class HeldOutEvidence:
+    def __init__(self) -> None:
+        self.takes = self.words = 0
+        self._presence, self._strings, self._words = list[Judged](), list[Judged](), list[Judged]()
+
+    def add(self, model: Model, takes: Sequence[HeldOutTake]) -> None:
+        self.words += sum(len(take.transcript) for take in takes)
+        self.takes += self._hear(model, model.words, takes, 1.0)
+        for part in range(_FORGOTTEN_ONE_IN):
+            forgotten = set(model.words[part::_FORGOTTEN_ONE_IN])
+            lone = [take for take in takes if len(take.transcript) == 1 and take.transcript[0][0] in forgotten]
+            if lone and (kept := [word for word in model.words if word not in forgotten]):
+                others = [take._replace(transcript=((FILLER,),)) for take in lone]
+                self._hear(_without_sounds_of(model, forgotten), kept, others, _OTHER_WORDS_WEIGHT)
+
+    def _hear(self, model: Model, words: Sequence[str], takes: Sequence[HeldOutTake], weight: float) -> int:
+        """Adds the evidence of the takes that are answered, and gives their number."""
+        before = len(self._strings)
+        pipeline = Pipeline(replace(model, calibration=ACCEPTING), Options(words=list(words)))
+        for transcript, samples, features in takes:
+            situation = pipeline.situation(pipeline.search_scores(model.emission.scores(features)), samples)
+            interpretations, said = (
+                pipeline.interpretations(situation),
+                [each for each in transcript if each != (FILLER,)],
+            )
+            if isinstance(answer := pipeline.decision(interpretations, situation), Answer):
+                is_right = is_heard_right(answer.best.hypothesis.words, tuple(said))
+                if (presence := presence_of(answer, interpretations, situation)) and (is_right or not said):
+                    self._presence.append(Judged(presence, is_right, weight))
+                self._strings.append(Judged(answer.evidence, is_right, weight))
+                self._words += judged_words(answer.word_evidence, is_right, weight)
+        return len(self._strings) - before
+
+    def calibration(self, fits_rejection: bool) -> Calibration:
+        word, string = (fit_logistic(each, _EVIDENCE) for each in (self._words, self._strings))
+        if fits_rejection and {each.is_right for each in self._presence} == {False, True}:
+            return Calibration(word, string, presence=fit_logistic(self._presence, _EVIDENCE))
+        return Calibration(word, string)
+
+
+@dataclass(frozen=True, eq=False)
+class _Muted(Emission):
+    emission: Emission
+    columns: np.ndarray
+
+    def scores(self, features: np.ndarray) -> np.ndarray:
+        scores = self.emission.scores(features)
+        scores[:, self.columns] = scores.min(axis=1, keepdims=True)
+        return scores
+
+
+def _without_sounds_of(model: Model, words: Collection[str]) -> Model:
+    """Mutes their states, which a background would otherwise profit from."""
+    if not isinstance(emission := model.emission, WithBackground):
+        return model
+    muted: Any = _Muted(emission.spectral, np.concatenate([model.hmms.columns_of(word) for word in words]))
+    return replace(model, emission=replace(emission, spectral=muted))
