@@ -67,7 +67,7 @@ def narrowed(samples: np.ndarray) -> np.ndarray:
     return resampled(resampled(samples, RATE, 8000), 8000, RATE)
 
 
-def heard_digits(result: Result) -> str:
+def recognized_digits(result: Result) -> str:
     """Gives a result's digits, or those of each of its words where they make no number together."""
     return result.digits or "".join(digit_string([word.word]) or "?" for word in result.words)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pocketsphinx
-from common import RATE, Clip, clips, heard_digits, load_set, publish, share, table
+from common import RATE, Clip, clips, load_set, publish, recognized_digits, share, table
 from peers import MODELS, TIDIGITS, PocketSphinx
 from rapidfuzz.distance import Levenshtein
 from whisper_peer import Whisper, digits_in, letters_in
@@ -24,7 +24,7 @@ OURS = ("digits", "digits-large", "digits-lpc")
 SPELLERS = ("english", "english-large")
 HEADER = ("Set", *(f"`{name}`" for name in OURS), "Whisper small", *(f"PocketSphinx {name}" for name in MODELS))
 PENALTIES = (0.65, 1e-2, 1e-4, 1e-6, 1e-9)
-Listener = Callable[[np.ndarray], str]  # from samples to digits
+Transcriber = Callable[[np.ndarray], str]  # from samples to digits
 
 
 class Row(NamedTuple):
@@ -62,28 +62,28 @@ TUNED = [
 ]
 
 
-def count_errors(hear: Listener, row: Row) -> tuple[int, int]:
+def count_errors(transcribe: Transcriber, row: Row) -> tuple[int, int]:
     """Counts wrong digits among the digits said, or wrong results, as in clips that have no digits."""
-    pairs = [(digits, hear(samples)) for samples, digits in row.clips]
+    pairs = [(digits, transcribe(samples)) for samples, digits in row.clips]
     if row.counts_results or not any(said for said, _ in pairs):
         return sum(said != recognized for said, recognized in pairs), len(pairs)
     return sum(Levenshtein.distance(*pair) for pair in pairs), sum(len(said) for said, _ in pairs)
 
 
-def ours(model: str, is_forced: bool = False) -> Listener:
+def ours(model: str, is_forced: bool = False) -> Transcriber:
     options: dict[str, Any] = {"length": 1, "reject": False} if is_forced else {}
     engine = Recognizer(model, **options)
-    return lambda samples: heard_digits(engine.recognize(samples, rate=RATE))
+    return lambda samples: recognized_digits(engine.recognize(samples, rate=RATE))
 
 
-def sphinx(model: str, penalty: float, is_forced: bool = False) -> Listener:
+def sphinx(model: str, penalty: float, is_forced: bool = False) -> Transcriber:
     peer = PocketSphinx(model, penalty, isolated=is_forced)
 
-    def hear(samples: np.ndarray) -> str:
+    def transcribe(samples: np.ndarray) -> str:
         pcm = (samples / max(np.abs(samples).max(), 1.0) * 32767).astype("<i2").tobytes()
         return digit_string(peer.recognize(pcm).split()) or ""
 
-    return hear
+    return transcribe
 
 
 @functools.cache

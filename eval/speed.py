@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
-from common import heard_digits, load_set, publish, score_each, share, standard_split, table, word_errors
+from common import load_set, publish, recognized_digits, score_each, share, standard_split, table, word_errors
 from hmmlearn.hmm import GMMHMM
 from peers import MODELS, RATE, PocketSphinx
 from processes import run_measured
@@ -70,14 +70,14 @@ def our_engines() -> dict[str, Recognizer]:
 def recognition() -> str:
     corpus = load_set("an4-digits")[::4]  # Whisper takes minutes over even a quarter
     audio = [(load_samples(utterance, RATE) * 32768).astype(np.int16) for utterance in corpus]
-    whisper, listeners = Whisper(), {}
+    whisper, transcribers = Whisper(), {}
     for model in MODELS:
-        listeners[f"PocketSphinx {model}"] = functools.partial(_peer_digits, PocketSphinx(model, PEER_PENALTY))
-    listeners["Whisper small"] = functools.partial(_whisper_digits, whisper)
+        transcribers[f"PocketSphinx {model}"] = functools.partial(_peer_digits, PocketSphinx(model, PEER_PENALTY))
+    transcribers["Whisper small"] = functools.partial(_whisper_digits, whisper)
     for name, engine in (our_engines() | {"`digits-large`": Recognizer("digits-large")}).items():
-        listeners[name] = functools.partial(_our_digits, engine)
-        listeners[name](audio[0])  # compiles the kernels
-    timed = medians({name: functools.partial(_each, hear, audio) for name, hear in listeners.items()})
+        transcribers[name] = functools.partial(_our_digits, engine)
+        transcribers[name](audio[0])  # compiles the kernels
+    timed = medians({name: functools.partial(_each, transcribe, audio) for name, transcribe in transcribers.items()})
     rows = []
     for name, (seconds, results) in timed.items():
         said = [reference_digits(utterance) or "" for utterance in corpus]
@@ -87,8 +87,8 @@ def recognition() -> str:
     return table(("Recognizer", "Times real time", "Against TIDIGITS", "Against Whisper", "Digit error"), rows)
 
 
-def _each(hear: Callable[[np.ndarray], str], audio: list[np.ndarray]) -> list[str]:
-    return list(map(hear, audio))
+def _each(transcribe: Callable[[np.ndarray], str], audio: list[np.ndarray]) -> list[str]:
+    return list(map(transcribe, audio))
 
 
 def _peer_digits(peer: PocketSphinx, samples: np.ndarray) -> str:
@@ -100,7 +100,7 @@ def _whisper_digits(whisper: Whisper, samples: np.ndarray) -> str:
 
 
 def _our_digits(engine: Recognizer, samples: np.ndarray) -> str:
-    return heard_digits(engine.recognize(samples, rate=RATE))
+    return recognized_digits(engine.recognize(samples, rate=RATE))
 
 
 def stages() -> str:

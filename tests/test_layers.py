@@ -14,10 +14,10 @@ def test_no_folder_is_crowded():
 def test_imports_run_one_way_and_only_the_command_line_prints():
     order = ORDER.split()
     for path in (ROOT / "recognizer").rglob("[!_]*.py"):
-        own, source = (
+        layer, source = (
             path.relative_to(ROOT / "recognizer").parts[0].removesuffix(".py"),
             path.read_text(encoding="utf-8"),
         )
         for imported in re.findall(r"from recognizer(?:\.| import )([a-z]\w+)", source):
-            assert order.index(imported) <= order.index(own), f"{path} imports {imported}"
-        assert own == "cli" or not re.search(r"\bclick\b\.|sys\.std(out|err)", source), path
+            assert order.index(imported) <= order.index(layer), f"{path} imports {imported}"
+        assert layer == "cli" or not re.search(r"\bclick\b\.|sys\.std(out|err)", source), path

@@ -56,11 +56,11 @@ def align_words(reference: str, hypothesis: str, aliases: Mapping[str, str]) -> 
     typed = tokenise(reference)
     lenient = {**aliases, "oh": aliases.get("zero", "zero")} if "0" in typed else aliases
     said, recognized = scoring_tokens(reference, aliases), scoring_tokens(hypothesis, aliases)
-    merged_said, merged_heard = scoring_tokens(reference, lenient), scoring_tokens(hypothesis, lenient)
+    merged_said, merged_recognized = scoring_tokens(reference, lenient), scoring_tokens(hypothesis, lenient)
     if not said or not recognized:
         return [*((word, None) for word in said), *((None, word) for word in recognized)]
     pairs: list[Pair] = []
-    for chunk in jiwer.process_words(" ".join(merged_said), " ".join(merged_heard)).alignments[0]:
+    for chunk in jiwer.process_words(" ".join(merged_said), " ".join(merged_recognized)).alignments[0]:
         said_places, recognized_places = (
             range(chunk.ref_start_idx, chunk.ref_end_idx),
             range(chunk.hyp_start_idx, chunk.hyp_end_idx),

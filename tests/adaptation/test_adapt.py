@@ -33,16 +33,16 @@ def mean_score(model, corpus):
 @pytest.mark.parametrize("recipe", [None, "mfcc-gmm", "lpc-connected", "mfcc-tied"])
 @pytest.mark.parametrize("transcripts", [True, False])
 def test_adapting_fits_a_new_voice(recipe, transcripts, toy, tmp_path, rng):
-    own, other = (
+    adaptation, other = (
         recognizer.read_corpus(
             toy_speech.write_manifest(tmp_path / f"{name}.jsonl", toy_speech.random_strings(10, rng), rng, 1, voice=1.1)
         )
-        for name in ("own", "other")
+        for name in ("adaptation", "other")
     )
     model = recognizer.train(
         toy.strings, recipe, settings={None: {"held_out_check": False}, "mfcc-tied": {"codewords": 32}}.get(recipe)
     )
-    adapted = recognizer.adapt(model, own, transcripts=transcripts)
+    adapted = recognizer.adapt(model, adaptation, transcripts=transcripts)
     assert mean_score(adapted, other) > mean_score(model, other) + 50
     assert (
         recognizer.evaluate(Recognizer(adapted), other).errors <= recognizer.evaluate(Recognizer(model), other).errors

@@ -24,9 +24,9 @@ def greatest_lead(rival, answer, allowance=0):
 
 def test_gains_in_different_stretches_do_not_add_up():
     rival = string(("a", 5, 3), ("call", 10, 13), ("a", 15, 17), ("room", 20, 27))
-    own = string(("ounce", 5, 0), ("call", 10, 10), ("ounce", 15, 10), ("room", 20, 20))
-    assert greatest_lead(rival, own) == 4
-    assert greatest_lead(rival, own, allowance=3) == 1
+    answer = string(("ounce", 5, 0), ("call", 10, 10), ("ounce", 15, 10), ("room", 20, 20))
+    assert greatest_lead(rival, answer) == 4
+    assert greatest_lead(rival, answer, allowance=3) == 1
 
 
 def test_the_bonuses_of_shared_words_do_not_pay_for_an_unsaid_digit():
@@ -43,8 +43,8 @@ def test_the_bonuses_of_shared_words_do_not_pay_for_an_unsaid_digit():
 )
 def test_a_disputed_digit_gets_no_allowance(heard, is_allowed_for):
     rival = string(*((word, 5 + place, 0) for place, word in enumerate(heard)), ("ounce", 20, 10))
-    own = string(("zero", 8, 0), ("ounce", 20, 0))
-    assert greatest_lead(rival, own, allowance=8) == (2 if is_allowed_for else 10)
+    answer = string(("zero", 8, 0), ("ounce", 20, 0))
+    assert greatest_lead(rival, answer, allowance=8) == (2 if is_allowed_for else 10)
 
 
 def test_a_digit_beyond_the_last_is_disputed_but_not_one_among_other_words():

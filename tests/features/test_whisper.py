@@ -79,7 +79,7 @@ def test_recordings_that_are_encoded_together_do_not_hear_each_other(speech):
 
 @pytest.mark.parametrize("frames", [4, 1200, 1204, 2000, 2004, 7000])
 def test_windows_keep_every_frame_once(frames):
-    kept = [np.arange(frames)[window][::4][own] for window, own in extractor.windows(frames)]
+    kept = [np.arange(frames)[window][::4][inner] for window, inner in extractor.windows(frames)]
     assert np.concatenate(kept).tolist() == list(range(0, frames, 4))
 
 

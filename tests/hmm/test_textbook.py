@@ -40,11 +40,11 @@ def test_the_three_problems_match_hmmlearn(kind, rng):
     ours, other = pair(kind, rng)
     sequences = [ours.sample(length, seed=length).observations for length in (60, 1, 200)]
     rows = [sequence.reshape(len(sequence), -1) for sequence in sequences]
-    for sequence, own in zip(sequences, rows, strict=True):
-        assert ours.forward(sequence).log_probability == pytest.approx(other.score(own), rel=1e-8)
-        assert ours.backward(sequence).log_probability == pytest.approx(other.score(own), rel=1e-8)
-        np.testing.assert_allclose(ours.gamma(sequence), other.predict_proba(own), atol=1e-7)
-        log_probability, states = other.decode(own)
+    for sequence, observed in zip(sequences, rows, strict=True):
+        assert ours.forward(sequence).log_probability == pytest.approx(other.score(observed), rel=1e-8)
+        assert ours.backward(sequence).log_probability == pytest.approx(other.score(observed), rel=1e-8)
+        np.testing.assert_allclose(ours.gamma(sequence), other.predict_proba(observed), atol=1e-7)
+        log_probability, states = other.decode(observed)
         assert ours.viterbi(sequence).log_probability == pytest.approx(log_probability, rel=1e-8)
         assert ours.viterbi(sequence).states.tolist() == states.tolist()
     trained, history = ours.baum_welch(sequences, passes=other.n_iter)
@@ -150,7 +150,7 @@ def test_a_trained_models_words_recognize_as_plain_hmms(recipe, toy, rng):
         (heard,) = recognizer.recognize(samples, rate=toy_speech.RATE, model=model, length=1).words
         frames = slice(*(round(time / model.front_end.frame_seconds) for time in (heard.start, heard.end)))
         observed = features.observations(samples, model, rate=toy_speech.RATE)[frames]
-        assert max(model.words, key=lambda own: word_hmm(model, own).forward(observed).log_probability) == word
+        assert max(model.words, key=lambda each: word_hmm(model, each).forward(observed).log_probability) == word
 
 
 def test_the_cepstra_and_codewords_of_a_recording():

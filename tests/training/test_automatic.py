@@ -43,7 +43,7 @@ def test_the_model_needs_no_bundled_file(toy, tmp_path):
     """It is used by a copy of the package that has no models beside it."""
     recognizer.train(toy_speech.takes_of(toy, 2)).save(tmp_path / "m.model")
     shutil.copytree(ROOT / "recognizer", tmp_path / "recognizer", ignore=shutil.ignore_patterns("__pycache__"))
-    own, bundled = (
+    trained, bundled = (
         subprocess.run(
             [*COMMAND, "recognize", toy.words / "blue" / "s3_11.wav", "--model", model],
             cwd=tmp_path,
@@ -53,7 +53,7 @@ def test_the_model_needs_no_bundled_file(toy, tmp_path):
         )
         for model in ("m.model", "digits")
     )
-    assert own.stdout == "blue\n"
+    assert trained.stdout == "blue\n"
     assert "no such model" in bundled.stderr
 
 
@@ -75,9 +75,11 @@ def test_three_real_takes_by_each_speaker(corpora):
 
 def test_real_words_that_were_left_out_are_turned_away(corpora):
     corpus = recognizer.read_corpus(corpora / "sets/dev-arabic.jsonl")
-    own, known = [each for each in corpus if each.speaker == corpus[0].speaker], sorted({e.text for e in corpus})[::2]
-    engine = Recognizer(recognizer.train([each for each in own if each.text in known and each.path.stem[-1] in "123"]))
-    heard = [(each.text, engine.recognize(each.path).text) for each in own if each.path.stem[-1] in "45"]
+    takes, known = [each for each in corpus if each.speaker == corpus[0].speaker], sorted({e.text for e in corpus})[::2]
+    engine = Recognizer(
+        recognizer.train([each for each in takes if each.text in known and each.path.stem[-1] in "123"])
+    )
+    heard = [(each.text, engine.recognize(each.path).text) for each in takes if each.path.stem[-1] in "45"]
     assert sum(text != said for said, text in heard if said in known) <= 2
     assert sum(bool(text) for said, text in heard if said not in known) <= 4
 

@@ -29,7 +29,7 @@ def posteriors(unit, scores):
     return hmms, forward_backward(scores, np.array([0, len(scores)]), hmms.bank, graph)
 
 
-@pytest.mark.parametrize("shape", [ergodic, lambda *own: left_right(*own, skips=True)])
+@pytest.mark.parametrize("shape", [ergodic, lambda *arguments: left_right(*arguments, skips=True)])
 def test_second_order_likelihood_and_reestimation_equal_enumeration(shape, rng):
     first, scores = randomised(shape("a", np.arange(3)), rng), random_scores(rng, 6)
     assert posteriors(second_order(first), scores)[1].likelihoods == pytest.approx(
@@ -88,8 +88,8 @@ def test_discriminative_statistics_are_the_gradient_of_the_enumerated_objective(
 
     def objective(means):
         total = 0.0
-        for word, own in (("a", frames[:4]), ("b", frames[4:])):
-            paths = all_paths(hmms, scale * scipy.stats.norm(means).logpdf(own))
+        for word, said in (("a", frames[:4]), ("b", frames[4:])):
+            paths = all_paths(hmms, scale * scipy.stats.norm(means).logpdf(said))
             weights = [(words, np.exp(score) / 2 ** len(words)) for words, score, _ in paths if len(words) <= 1]
             total += of_posterior(sum(p for words, p in weights if words == (word,)) / sum(p for _, p in weights))
         return total

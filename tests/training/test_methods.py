@@ -56,12 +56,12 @@ def test_deleted_interpolation_trusts_a_state_as_far_as_its_data_goes(rng):
 
 
 def test_mmi_moves_a_mean_away_from_rival_frames_and_not_without_them():
-    gaussians, floors, own = unit_gaussians([0.0]), Floors(np.full(1, 0.01), 0), np.array([[[100.0, 0, 100]]])
+    gaussians, floors, sums = unit_gaussians([0.0]), Floors(np.full(1, 0.01), 0), np.array([[[100.0, 0, 100]]])
     assert extended_baum_welch(
-        gaussians, Statistics({"reference": own, "rival": own}), floors
+        gaussians, Statistics({"reference": sums, "rival": sums}), floors
     ).means.item() == pytest.approx(0)
     moved = extended_baum_welch(
-        gaussians, Statistics({"reference": own, "rival": own + np.array([20, 40, 100])}), floors
+        gaussians, Statistics({"reference": sums, "rival": sums + np.array([20, 40, 100])}), floors
     )
     assert moved.means.item() == pytest.approx(-40 / (100 - 120 + 50 + 2 * 120))
     assert 0 < moved.covariances.item() < 1

@@ -9,7 +9,7 @@ from recognizer.hmm.word_models import FILLER
 from recognizer.model.model import Model
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
-from recognizer.training.held_out.folds import HeldOutTake, is_heard_right
+from recognizer.training.held_out.folds import HeldOutTake, matches_transcript
 
 _MOST_PAIRS = 3
 
@@ -28,7 +28,7 @@ class HeldOutAccuracy:
             situation = pipeline.situation(pipeline.search_scores(model.emission.scores(features)), samples)
             if not isinstance(decision := pipeline.decision(pipeline.interpretations(situation), situation), Answer):
                 continue
-            is_right = is_heard_right((best := decision.best.hypothesis).words, slots)
+            is_right = matches_transcript((best := decision.best.hypothesis).words, slots)
             self.right, self.tried = self.right + is_right, self.tried + 1
             if pipeline is isolated:
                 ranked = [decision.best, *pipeline.alternatives(decision, situation, 1)]

@@ -1,6 +1,6 @@
 """Fits a new model's confidence and its rejection to takes that other trainings left out.
 
-A corpus seldom has other words to reject. So each take is heard twice: once as it is, and once by a model that has
+A corpus seldom has other words to reject. So each take is recognized twice: once as it is, and once by a model that has
 forgotten its word.
 """
 
@@ -19,7 +19,7 @@ from recognizer.model.model import Model
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
 from recognizer.training.curves import ACCEPTING, Judged, fit_logistic, judged_words, presence_of
-from recognizer.training.held_out.folds import HeldOutTake, is_heard_right
+from recognizer.training.held_out.folds import HeldOutTake, matches_transcript
 
 FEWEST_TAKES_TO_CALIBRATE = 60
 _OTHER_WORDS_WEIGHT = 0.4  # how often other words are expected, against the model's
@@ -34,15 +34,15 @@ class HeldOutEvidence:
 
     def add(self, model: Model, takes: Sequence[HeldOutTake]) -> None:
         self.words += sum(len(take.transcript) for take in takes)
-        self.takes += self._hear(model, model.words, takes, 1.0)
+        self.takes += self._add_results(model, model.words, takes, 1.0)
         for part in range(_FORGOTTEN_ONE_IN):
             forgotten = set(model.words[part::_FORGOTTEN_ONE_IN])
             lone = [take for take in takes if len(take.transcript) == 1 and take.transcript[0][0] in forgotten]
             if lone and (kept := [word for word in model.words if word not in forgotten]):
                 others = [take._replace(transcript=((FILLER,),)) for take in lone]
-                self._hear(_without_sounds_of(model, forgotten), kept, others, _OTHER_WORDS_WEIGHT)
+                self._add_results(_without_sounds_of(model, forgotten), kept, others, _OTHER_WORDS_WEIGHT)
 
-    def _hear(self, model: Model, words: Sequence[str], takes: Sequence[HeldOutTake], weight: float) -> int:
+    def _add_results(self, model: Model, words: Sequence[str], takes: Sequence[HeldOutTake], weight: float) -> int:
         """Adds the evidence of the takes that are answered, and gives their number."""
         before = len(self._strings)
         pipeline = Pipeline(replace(model, calibration=ACCEPTING), Options(words=list(words)))
@@ -53,7 +53,7 @@ class HeldOutEvidence:
                 [each for each in transcript if each != (FILLER,)],
             )
             if isinstance(answer := pipeline.decision(interpretations, situation), Answer):
-                is_right = is_heard_right(answer.best.hypothesis.words, tuple(said))
+                is_right = matches_transcript(answer.best.hypothesis.words, tuple(said))
                 if (presence := presence_of(answer, interpretations, situation)) and (is_right or not said):
                     self._presence.append(Judged(presence, is_right, weight))
                 self._strings.append(Judged(answer.evidence, is_right, weight))

@@ -47,5 +47,5 @@ def _can_be_tested(test: Sequence[Utterance], spoken: Sequence[Utterance]) -> bo
     return any(known.issuperset(utterance.words) for utterance in test)
 
 
-def is_heard_right(words: Sequence[str], transcript: Transcript) -> bool:
+def matches_transcript(words: Sequence[str], transcript: Transcript) -> bool:
     return len(words) == len(transcript) and all(map(operator.contains, transcript, words))

@@ -51,10 +51,10 @@ class TrainedHmms:
     passes: Passes
     history: list[dict[str, Any]]
     reader: TranscriptReader
-    unheard: list[str]  # words whose HMMs learned nothing
+    unrecorded: list[str]  # words whose HMMs learned nothing
 
     def model(self, weights: SearchWeights) -> Model:
-        hmms = replace(self.hmms, models=tuple(each for each in self.hmms.models if each.word not in self.unheard))
+        hmms = replace(self.hmms, models=tuple(each for each in self.hmms.models if each.word not in self.unrecorded))
         return Model(self.passes.front_end, hmms, self.emission, weights, notes={"passes": self.history})
 
 
@@ -134,7 +134,7 @@ class HmmTraining:
         estimate = _with_more_memory(trainer, trainer.baum_welch(estimate, recipe.baum_welch_passes), spectra)
 
         segmentation = _segmentation(passes, estimate)
-        unheard = _unheard_words(passes, segmentation, estimate.hmms, self._whole_words)
+        unrecorded = _unrecorded_words(passes, segmentation, estimate.hmms, self._whole_words)
         explicit = recipe.state_durations == "explicit"
         hmms = with_state_durations(
             with_word_durations(estimate.hmms, segmentation), segmentation, recipe.duration_family, explicit
@@ -146,7 +146,7 @@ class HmmTraining:
         if recipe.deleted_interpolation:
             emission = _interpolate(passes, hmms, emission)
         emission = _discriminated(trainer, hmms, emission)
-        return TrainedHmms(hmms, emission, passes, trainer.history, self._reader, unheard)
+        return TrainedHmms(hmms, emission, passes, trainer.history, self._reader, unrecorded)
 
 
 def _early_copies(recipe: Recipe, utterances: int) -> int:
@@ -250,7 +250,9 @@ def _interpolate(passes: Passes, hmms: WordModels, emission: TrainableEmission) 
     return emission.with_codeword_weights(weights)
 
 
-def _unheard_words(passes: Passes, segmentation: Statistics, hmms: WordModels, whole_words: Sequence[str]) -> list[str]:
+def _unrecorded_words(
+    passes: Passes, segmentation: Statistics, hmms: WordModels, whole_words: Sequence[str]
+) -> list[str]:
     """Lists the words that no usable recording has, and warns of them and of the recordings that are too short."""
     for number in sorted(segmentation["unfit"].tolist()):
         take = passes.takes[number]
@@ -261,6 +263,6 @@ def _unheard_words(passes: Passes, segmentation: Statistics, hmms: WordModels, w
     trained = {hmms.models[model].word for model in recorded}
     if not trained:
         raise RecognizerError("Every recording is too short for its transcript. Check them, or use fewer states.")
-    if unheard := [word for word in whole_words if word not in trained]:
-        warn(f"No usable recording has {', '.join(unheard)}, so it is left out of the model. Record it again.")
-    return unheard
+    if unrecorded := [word for word in whole_words if word not in trained]:
+        warn(f"No usable recording has {', '.join(unrecorded)}, so it is left out of the model. Record it again.")
+    return unrecorded

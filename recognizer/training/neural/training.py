@@ -94,7 +94,7 @@ def _aligned(
     reader = TranscriptReader(words, borrowed)
     filler = any((FILLER,) in reader.read(utterance.words) for utterance in speech)
     hmms, columns = network_hmms(
-        teacher.hmms, [word for word in words if word not in teacher.unheard], filler, recipe.front_end.stacked
+        teacher.hmms, [word for word in words if word not in teacher.unrecorded], filler, recipe.front_end.stacked
     )
     return hmms, label_speech(teacher, hmms, columns, phone_teacher)
 

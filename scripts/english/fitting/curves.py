@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from english.fitting.hearing import FIELDS, KINDS, NUMBERS, WORDS, TrialResult
+from english.fitting.runner import FIELDS, KINDS, NUMBERS, WORDS, TrialResult
 from english.trials.trial import NO_ANSWER, Trial
 from recognizer.decision.confidence import Calibration, Logistic
 from recognizer.decision.evidence import Evidence

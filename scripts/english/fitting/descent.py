@@ -6,7 +6,7 @@ from dataclasses import replace
 from unittest import mock
 
 from english.fitting.curves import FURTHER_EVIDENCE, Pair, fitted_calibration, outcomes, total_cost
-from english.fitting.hearing import Hearing
+from english.fitting.runner import TrialRunner
 from english.fitting.settings import WEIGHTS, Settings, settings_of, with_settings
 from recognizer.common.progress import Progress
 from recognizer.decision import rules
@@ -21,13 +21,13 @@ _RULES: dict[str, Callable] = {
 }
 
 
-class Fitting:
-    def __init__(self, model: Model, hearing: Hearing, progress: Progress) -> None:
-        self._start, self._hearing, self._progress = model, hearing, progress
+class CoordinateDescent:
+    def __init__(self, model: Model, runner: TrialRunner, progress: Progress) -> None:
+        self._start, self._runner, self._progress = model, runner, progress
         self._settings: Settings = settings_of(model)
-        trials = hearing.trials
+        trials = runner.trials
         self._pairs = list(
-            zip(trials, hearing.hear(with_settings(model, self._settings), range(len(trials))), strict=True)
+            zip(trials, runner.results(with_settings(model, self._settings), range(len(trials))), strict=True)
         )
         self._cost = total_cost(self._pairs)
         self._names = [name for name in WEIGHTS if name in self._settings and self._borne_on(name)]
@@ -77,13 +77,13 @@ class Fitting:
 
     def _borne_on(self, name: str | None) -> list[int]:
         needs = WEIGHTS[name].needs if name else ()
-        trials = enumerate(self._hearing.trials)
+        trials = enumerate(self._runner.trials)
         return [number for number, trial in trials if not needs or any(option in needs for option, _ in trial.asked)]
 
     def _results_with(self, settings: Settings, changed: str | None = None) -> list[Pair]:
         numbers, pairs = self._borne_on(changed), list(self._pairs)
         for number, result in zip(
-            numbers, self._hearing.hear(with_settings(self._start, settings), numbers), strict=True
+            numbers, self._runner.results(with_settings(self._start, settings), numbers), strict=True
         ):
             pairs[number] = pairs[number][0], result
         return pairs

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from english.fitting.descent import Fitting
-from english.fitting.hearing import Hearing
+from english.fitting.descent import CoordinateDescent
+from english.fitting.runner import TrialRunner
 from english.fitting.settings import settings_of, with_settings
 from english.trials.trial import Trial
 from recognizer.model.model import Model
@@ -19,9 +19,9 @@ def fit_model(run: Run, folder: Path, model: Model, trials: Sequence[Trial], lik
             model, start | {name: value for name, value in settings_of(like).items() if name in start}
         )
     suited = [trial for trial in trials if model.phone_set or trial.is_for_digits]
-    fitting = Fitting(model, Hearing(model, suited, run.workers.count), run.progress)
-    fitting.descend()
-    report = "\n".join([*fitting.errors(), "", *fitting.what_each_buys()])
+    descent = CoordinateDescent(model, TrialRunner(model, suited, run.workers.count), run.progress)
+    descent.descend()
+    report = "\n".join([*descent.errors(), "", *descent.what_each_buys()])
     (folder / "report.txt").write_text(f"{report}\n", encoding="utf-8")
     run.progress.note(report)
-    return fitting.model
+    return descent.model

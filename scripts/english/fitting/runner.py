@@ -34,7 +34,7 @@ class TrialResult(NamedTuple):
     word_evidence: Sequence[Evidence] = ()
 
 
-class Hearing:
+class TrialRunner:
     def __init__(self, model: Model, trials: Sequence[Trial], jobs: int) -> None:
         self.trials, self._jobs = trials, jobs
         sounds = {id(trial.samples): trial.samples for trial in trials}
@@ -45,10 +45,10 @@ class Hearing:
         self._logits = dict(
             zip(sounds, self._in_parallel(lambda n: _logits(model, audible[n]), range(len(audible))), strict=True)
         )
-        self.hear(model, range(0, len(trials), len(trials) // 40 + 1), jobs=1)
+        self.results(model, range(0, len(trials), len(trials) // 40 + 1), jobs=1)
 
-    def hear(self, model: Model, numbers: Sequence[int], jobs: int | None = None) -> list[TrialResult]:
-        """Hears some of the trials, with a model that has the same networks."""
+    def results(self, model: Model, numbers: Sequence[int], jobs: int | None = None) -> list[TrialResult]:
+        """Runs some of the trials, with a model that has the same networks."""
         model = replace(model, calibration=ACCEPTING)
 
         @functools.cache
@@ -56,12 +56,12 @@ class Hearing:
             with silenced_warnings():
                 return Pipeline(model, Options(**dict(asked)))
 
-        def hear_one(number: int) -> TrialResult:
+        def result_of_trial(number: int) -> TrialResult:
             trial = self.trials[number]
             key = id(trial.samples)
             return _result_of(pipeline_for(trial.asked), _scores(model, self._logits[key]), self._audible[key])
 
-        return list(map(hear_one, numbers)) if jobs == 1 else self._in_parallel(hear_one, numbers)
+        return list(map(result_of_trial, numbers)) if jobs == 1 else self._in_parallel(result_of_trial, numbers)
 
     def _in_parallel(self, work: Callable[[int], Any], numbers: Sequence[int]) -> list:
         global _work
