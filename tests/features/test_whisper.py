@@ -10,7 +10,7 @@ import soxr
 
 from recognizer import RecognizerError, RecognizerWarning, load_model
 from recognizer.features.analysis import WHISPER_ANALYSIS
-from recognizer.features.whisper import eight_bit, extractor
+from recognizer.features.whisper import eight_bit, extractor, operators
 from recognizer.features.whisper.download import PATH_VARIABLE, weights_file
 from recognizer.features.whisper.encoders import SMALL, TINY_ENGLISH
 from recognizer.features.whisper.forward import EncoderNetwork, encoder_network
@@ -67,6 +67,14 @@ def test_eight_bit_products_are_the_same_without_onnxruntime(rng, monkeypatch):
     monkeypatch.setattr(eight_bit, "has_runtime", lambda: False)
     np.testing.assert_allclose(fast, eight_bit.eight_bit_product(matrix, bias)(rows), rtol=1e-5, atol=1e-5)
     assert (np.abs(fast - rows @ matrix - bias).max(axis=1) < 0.05 * np.abs(fast).max(axis=1)).all()
+
+
+@pytest.mark.parametrize("operator", [operators.attended, operators.gelu])
+def test_attention_and_the_activation_are_the_same_without_onnxruntime(operator, rng, monkeypatch):
+    frames = 3 * rng.normal(size=(9, 3 * 2 * operators.HEAD_WIDTH)).astype(np.float32)
+    fast = operator(frames)
+    monkeypatch.setattr(operators, "has_runtime", lambda: False)
+    np.testing.assert_allclose(operator(frames), fast, atol=1e-4)
 
 
 def test_recordings_that_are_encoded_together_do_not_hear_each_other(speech):

@@ -9,9 +9,8 @@ from recognizer.common.deadline import check_deadline
 from recognizer.features.network.layers import Layer
 from recognizer.features.whisper.eight_bit import Product, eight_bit_product
 from recognizer.features.whisper.encoders import Encoder
+from recognizer.features.whisper.operators import attended, gelu
 from recognizer.features.whisper.weights import Weights, encoder_weights
-
-HEAD_WIDTH = 64
 
 
 class EncoderNetwork:
@@ -39,10 +38,10 @@ class EncoderNetwork:
         for layer in range(1, encoder.output_layers[-1] + 1):
             check_deadline()
             projected = product[f"{layer}.project"](self._layer_norm(values, f"{layer}.attention_norm"))
-            attended = np.concatenate([_attended(part) for part in np.split(projected, ends[:-1])])
-            values += product[f"{layer}.mix"](attended)
+            mixed = np.concatenate([attended(part) for part in np.split(projected, ends[:-1])])
+            values += product[f"{layer}.mix"](mixed)
             widened = product[f"{layer}.widen"](self._layer_norm(values, f"{layer}.mlp_norm"))
-            values += product[f"{layer}.narrow"](_gelu(widened))
+            values += product[f"{layer}.narrow"](gelu(widened))
             if layer in encoder.output_layers:
                 is_last = f"{layer + 1}.mix" not in product
                 outputs.append(self._layer_norm(values, "norm") if is_last else _standardised(values))
@@ -52,8 +51,8 @@ class EncoderNetwork:
         return np.split(np.hstack(outputs).reshape(rows[-1], -1), rows[:-1])
 
     def _embedded(self, spectrum: np.ndarray) -> np.ndarray:
-        values = _gelu(self._products["conv1"](_windows(spectrum, stride=1)))
-        values = _gelu(self._products["conv2"](_windows(values, stride=2)))
+        values = gelu(self._products["conv1"](_windows(spectrum, stride=1)))
+        values = gelu(self._products["conv2"](_windows(values, stride=2)))
         return values + self._positions[: len(values)]
 
     def _layer_norm(self, values: np.ndarray, name: str) -> np.ndarray:
@@ -71,30 +70,7 @@ def _windows(values: np.ndarray, stride: int) -> np.ndarray:
     return windows.reshape(len(windows), -1)
 
 
-def _attended(projected: np.ndarray) -> np.ndarray:
-    """Turns each frame's queries, keys and values into the mix of values that its queries select."""
-    queries, keys, values = projected.reshape(len(projected), 3, -1, HEAD_WIDTH).transpose(1, 2, 0, 3)
-    shares = (queries * np.float32(HEAD_WIDTH**-0.5)) @ keys.transpose(0, 2, 1)
-    shares -= shares.max(axis=2, keepdims=True)
-    np.exp(np.maximum(shares, -40, out=shares), out=shares)  # denormal numbers are many times slower
-    mixed = shares @ values / shares.sum(axis=2, keepdims=True)
-    return mixed.transpose(1, 0, 2).reshape(len(projected), -1)
-
-
 def _standardised(values: np.ndarray) -> np.ndarray:
     centred = values - values.mean(axis=1, keepdims=True)
     centred /= np.sqrt(np.vecdot(centred, centred) / values.shape[1] + 1e-5)[:, None]
     return centred
-
-
-def _gelu(values: np.ndarray) -> np.ndarray:
-    """Applies x times the normal distribution function of x, by the usual approximation, as numpy has no erf."""
-    gate = values * values
-    gate *= 0.035677408
-    gate += 0.797884561
-    gate *= values
-    np.tanh(gate, out=gate)
-    gate += 1
-    gate *= values
-    gate *= 0.5
-    return gate
