@@ -33,7 +33,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "`--set embedding_size=large`": {"embedding_size": "large"},
     "`--set embedding=false`": {"embedding": False},
 }
-UNCHECKED = {"held_out_check": False}
+UNCHECKED = {"held_out_check": False}  # the check changes the rejection, and not which word is best
+_GERMAN_TAKES = 5  # of each word by each speaker, as in dev-arabic
 
 
 @functools.cache
@@ -44,6 +45,14 @@ def three_takes() -> Splits:
         ([each for each in takes if take_number(each) <= 3], [each for each in takes if take_number(each) > 3])
         for takes in (of_speaker(corpus, speaker) for speaker in speakers(corpus))
     ]
+
+
+@functools.cache
+def german_folds() -> Splits:
+    takes: dict[tuple[str, str], list[Utterance]] = {}
+    for each in load_set("large/heidelberg-german"):
+        takes.setdefault((each.speaker, each.text), []).append(each)
+    return fold_splits([each for same in takes.values() for each in same[:_GERMAN_TAKES]], 3)
 
 
 def _errors(settings: dict[str, Any], strings: list[Utterance]) -> list[str]:
@@ -60,6 +69,7 @@ def _errors(settings: dict[str, Any], strings: list[Utterance]) -> list[str]:
         score_each(few, [([], of_speaker(strings, test[0].speaker)) for _, test in three_takes()]),
         score_each(strangers, folds, **ISOLATED),
         score_each(adapted, rests, **ISOLATED),
+        score_each(train_each(german_folds(), None, settings), german_folds(), **ISOLATED),
         score_each(train_each(commands, None, settings), commands, **ISOLATED),
     ]
     return list(map(word_errors, reports))
@@ -76,18 +86,19 @@ def own_words() -> str:
         "The same models on strings joined from those test takes, any length",
         "`dev-arabic`, `--folds 3`: four speakers to two new ones",
         "The same, adapted on one take of each word",
+        "`heidelberg-german`, five takes, `--folds 3`: eight speakers to four new ones",
         "`commands-train` to `commands-test`",
     ]
     return table(("Task", *VARIANTS), zip(tasks, *columns, strict=True))
 
 
 def _turned_away(splits: Splits, settings: dict[str, Any]) -> list[str]:
-    known = sorted({each.text for each in load_set("dev-arabic")})[::2]
+    known = sorted({each.text for each in splits[0][0]})[::2]
     lost: list[bool] = []
     others: list[bool] = []
     noises: list[bool] = []
     for training, test in splits:
-        engine = Recognizer(train([each for each in training if each.text in known], settings=settings | UNCHECKED))
+        engine = Recognizer(train([each for each in training if each.text in known], settings=settings))
         for each in test:
             (lost if each.text in known else others).append(not engine.recognize(each.path).words)
         noises += [not engine.recognize(each.path).words for each in load_set("noise-test")]
@@ -95,13 +106,17 @@ def _turned_away(splits: Splits, settings: dict[str, Any]) -> list[str]:
 
 
 def own_rejection() -> str:
-    voices = {"One's own, three takes": three_takes(), "New, `--folds 3`": fold_splits(load_set("dev-arabic"), 3)}
+    voices = {
+        "Arabic: one's own, three takes": three_takes(),
+        "Arabic: new, `--folds 3`": fold_splits(load_set("dev-arabic"), 3),
+        "German: new, `--folds 3`": german_folds(),
+    }
     rows = [
         (voice, variant, *_turned_away(splits, settings))
         for voice, splits in voices.items()
         for variant, settings in VARIANTS.items()
     ]
-    return table(("Voice", "Model", "Its own words lost", "The other 20 turned away", "`noise-test` turned away"), rows)
+    return table(("Voice", "Model", "Its own words lost", "The other words rejected", "`noise-test` rejected"), rows)
 
 
 if __name__ == "__main__":
