@@ -115,21 +115,14 @@ class RecordedTrials:
                 yield Trial("Strings over another talker", over, digits, counted * (self._rng.random() < 0.5))
 
     def _lone_digits(self) -> Iterator[Trial]:
-        digits = [(each.samples, each.answer) for each in self._dev("single-digits")]
+        digits = [(each.samples, cut_tight(each.samples), each.answer) for each in self._dev("single-digits")]
         said = [(each, token) for each in self._people for token in each.tokens if token.word in DIGIT_OF]
         for recording, token in self._some([pair for pair in said if pair[0].utterance.words[0] in DIGIT_OF]):
-            samples = (
-                recording.samples
-                if len(recording.tokens) == 1
-                else recording.samples[token.start * TICK : token.end * TICK]
-            )
-            digits.append((samples.astype(np.float32), DIGIT_OF[token.word]))
-        for samples, digit in digits:
-            for title, varied in (
-                ("", samples),
-                (", cut tight", cut_tight(samples)),
-                (" in noise", self._worse(samples)),
-            ):
+            whole = recording.samples.astype(np.float32)
+            tight = whole[token.start * TICK : token.end * TICK]
+            digits.append((whole if len(recording.tokens) == 1 else tight, tight, DIGIT_OF[token.word]))
+        for samples, tight, digit in digits:
+            for title, varied in (("", samples), (", cut tight", tight), (" in noise", self._worse(samples))):
                 yield Trial(f"Lone digits{title}", varied, digit, asking(length=1) * (self._rng.random() < 0.4))
 
     def _no_numbers(self) -> Iterator[Trial]:
