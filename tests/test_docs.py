@@ -25,8 +25,9 @@ def desk(tmp_path, monkeypatch, toy):
     """A folder with the files that the examples mention."""
     (tmp_path / "scripts").mkdir()
     shutil.copy(DEMO, tmp_path / "scripts")
+    shutil.copy(DEMO, tmp_path / "take.wav")
     shutil.copytree(toy.words, tmp_path / "my-words")
-    shutil.copytree(toy.words, tmp_path / "held-out")
+    shutil.copytree(toy.words, tmp_path / "my-tests")
     (tmp_path / "me").mkdir()
     shutil.copy(DEMO, tmp_path / "me")
     monkeypatch.chdir(tmp_path)

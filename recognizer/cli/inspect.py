@@ -112,7 +112,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
             continue
         if isinstance(value, dict):
             value = [f"{key} ({count})" for key, count in value.items()]
-        text = ", ".join(_shortened(value)) if isinstance(value, list) else str(value)
+        text = (", ".join(_shortened(value)) or "none") if isinstance(value, list) else str(value)
         click.echo(f"{name.replace('_', ' ') + ':':<20}{printable(text)}")
     if "problems" in summary:
         click.echo(f"{'problems:':<20}{len(summary['problems']) or 'none'}")

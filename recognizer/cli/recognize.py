@@ -68,6 +68,8 @@ def command(
             continue
         if result.rejected:
             note(f"{name}: no result: {result.rejected}.")
+        elif not result.words and output_format == "text":  # a blank line alone looks like a fault
+            note(f"{name}: no result: none of the words listened for was heard.")
         if output_format == "json":
             print_json({"file": name} | result.to_dict())
         elif output_format == "text":

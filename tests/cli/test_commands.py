@@ -5,6 +5,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+import soundfile
 from praatio import textgrid
 
 import recognizer
@@ -18,6 +19,12 @@ def test_one_file_prints_its_digits_and_nothing_else(cli):
         cli("recognize", DEMO, "--model", "digits-lpc", "--pattern", "###-####", "--decoder", "token-passing").out
         == "408-5297\n"
     )
+
+
+def test_hearing_nothing_is_a_result_and_is_explained(cli, tmp_path, rng):
+    soundfile.write(hiss := tmp_path / "hiss.wav", rng.normal(0, 0.001, 8000), 8000)
+    assert cli("recognize", hiss) == (0, "\n", f"{hiss}: no result: none of the words listened for was heard.\n")
+    assert cli("recognize", hiss, "--format", "json").err == ""
 
 
 def test_standard_input():

@@ -65,6 +65,7 @@ def test_train_says_what_it_chose_and_names_words_that_sound_alike(toy, cli, tmp
     said = cli("train", corpus, "--output", tmp_path / "m.model").err
     assert "Chose" in said
     assert "Most easily confused: crimson and red" in said
+    assert "No two words were confused" in cli("train", toy.words, "--output", tmp_path / "distinct.model").err
 
 
 def test_three_real_takes_by_each_speaker(corpora):

@@ -51,7 +51,8 @@ def input_devices() -> list[dict[str, Any]]:
     ]
     if not devices:
         raise RecognizerError(
-            "There is no input device. Plug in a microphone, and let this terminal use it in the system's settings."
+            "There is no input device. Plug in a microphone, and let this terminal use it in the system's settings. "
+            "Recordings need none: see `recognizer recognize --help` and `recognizer train --help`."
         )
     return devices
 

@@ -44,7 +44,7 @@ def _click_option(option: dataclasses.Field) -> Callable[[F], F]:
     """Offers one of the Recognizer's options. One that is on by default becomes --no-NAME."""
     flag, settings = option.name.replace("_", "-"), dict(option.metadata)
     if option.default is True:
-        return click.option(f"--no-{flag}", option.name, flag_value=False, default=True, **settings)
+        return click.option(f"--no-{flag}", option.name, flag_value=False, default=True, show_default=False, **settings)
     if choices := settings.pop("choices", None):
         settings["type"] = click.Choice(choices)
     elif settings.get("metavar") == "FILE":

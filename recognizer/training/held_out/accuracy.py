@@ -39,6 +39,10 @@ class HeldOutAccuracy:
                     self._margins[pair].append(best.score - rival.score if is_right else -math.inf)
 
     @property
+    def has_confusions(self) -> bool:
+        return any(-math.inf in margins for margins in self._margins.values())
+
+    @property
     def closest_pairs(self) -> list[str]:
         """Pairs of words rank by how often they were confused, and then by how nearly."""
         margins = self._margins

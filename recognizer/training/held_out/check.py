@@ -36,7 +36,8 @@ def checked(run: Run, corpus: Sequence[Utterance], model: Model, train_without: 
     else:
         run.progress.note(f"There is no held-out check: it needs two words with {FEWEST_TAKES} usable takes each.")
     if accuracy.closest_pairs:
-        run.progress.note(f"Most easily confused: {'; '.join(accuracy.closest_pairs)}.")
+        lead = "Most easily confused" if accuracy.has_confusions else "No two words were confused. The most alike"
+        run.progress.note(f"{lead}: {'; '.join(accuracy.closest_pairs)}.")
     if evidence.takes >= FEWEST_TAKES_TO_CALIBRATE:
         # Takes of one sitting are more alike than later ones will be, so a threshold set by them would be too strict.
         model = replace(model, calibration=evidence.calibration(fits_rejection=kind == SPEAKERS))

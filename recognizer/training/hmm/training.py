@@ -101,7 +101,7 @@ class HmmTraining:
         if recipe.state_ms or recipe.units == "triphones" or recipe.models_per_word > 1 or recipe.tied_states:
             trainer = Reestimation(self._passes, recipe, _floors(recipe, self._sample), self._history)
             self._hmms, self._aligner = _shape_hmms(trainer, self._hmms, self._sample)
-            trainer.explain("The HMMs have their shapes. New densities start from here, so the likelihood may fall.")
+            trainer.explain("The states are chosen. Their training starts afresh, so the likelihood may fall.")
 
     def on_all_speech(self) -> TrainedHmms:
         plan, passes = self._recipe.augmentation, self._passes.without((), self._passes.run)
