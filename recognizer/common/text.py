@@ -98,3 +98,7 @@ def spreadsheet_number(cell: str, place: str) -> str:
         )
     match = re.fullmatch(r"\s*(\d+)\.00?\s*|\s*(\d{2,}),00?\s*", cell)
     return (match[1] or match[2]) if match else cell
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

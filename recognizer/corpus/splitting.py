@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from recognizer.common.errors import UsageError
+from recognizer.common.text import counted
 from recognizer.corpus.utterance import Utterance
 
 
@@ -12,6 +13,6 @@ def speaker_groups(corpus: Sequence[Utterance], count: int) -> list[set[str]]:
     if not 2 <= count <= len(speakers):
         named = sum(map(bool, speakers))
         raise UsageError(
-            f"The corpus names {named} speaker(s), which can't make {count} groups. Ask for fewer, or name more."
+            f"The corpus names {counted(named, 'speaker')}, too few for {count} groups. Ask for fewer, or name more."
         )
     return [set(speakers[first::count]) for first in range(count)]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from recognizer.common.errors import RecognizerError, UsageError, warn
-from recognizer.common.text import normalise_word, read_text
+from recognizer.common.text import counted, normalise_word, read_text
 from recognizer.language.digits import spoken_forms
 from recognizer.language.grammar import Arc, Grammar
 from recognizer.language.numbers import GROUP_WORDS
@@ -85,7 +85,8 @@ def read_grams(path: Path) -> Grams:
                 numbers = []
             if len(fields) <= order or not 1 <= len(numbers) <= 2 or not all(value < 100 for value in numbers):
                 raise RecognizerError(
-                    f"{path}, line {number}: expected a log probability, {order} word(s) and perhaps a back-off weight."
+                    f"{path}, line {number}: expected a log probability, {counted(order, 'word')} "
+                    "and perhaps a back-off weight."
                 )
             grams[tuple(map(normalise_word, fields[1 : order + 1]))] = numbers[0], sum(numbers[1:])
     return grams

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from recognizer.common.text import counted
 from recognizer.language.digits import DIGIT_OF
 from recognizer.language.grammar import Grammar
 from recognizer.language.numbers import NO_BREAKS, Breaks, are_numbers, digit_string, number_readings
@@ -176,5 +177,5 @@ def wrong_count(count: int, lengths: Sequence[int], unit: str) -> Rejection:
     is_range = len(lengths) > 2 and len(lengths) == lengths[-1] - lengths[0] + 1
     wanted = f"{lengths[0]} to {lengths[-1]}" if is_range else " or ".join(map(str, lengths))
     return Rejection(
-        TOO_FEW if count < nearest_length else TOO_MANY, f"which is {count} {unit}{'s' * (count != 1)} and not {wanted}"
+        TOO_FEW if count < nearest_length else TOO_MANY, f"which is {counted(count, unit)} and not {wanted}"
     )

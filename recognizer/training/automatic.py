@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from recognizer.common.errors import UsageError, warn
+from recognizer.common.text import counted
 from recognizer.corpus.utterance import Utterance
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import TrainableEmission
@@ -59,7 +60,8 @@ def train_automatically(
     fitted = _WEIGHTS_BY_EMBEDDING.get(size if recipe.embedding else None, {})
     weights = {name: value for name, value in fitted.items() if f"decoding.{name}" not in user_keys}
     recipe = replace(recipe, decoding=replace(recipe.decoding, **weights))
-    run.progress.note(f"{len(words)} words, typically with {takes} take(s) each. Chose {_described(recipe)}.")
+    amount = f"{counted(len(words), 'word')}, typically with {counted(takes, 'take')} each"
+    run.progress.note(f"{amount}. Chose {_described(recipe)}.")
     embedded = replace(generic.front_end, analysis=recipe.front_end)
     training = HmmTraining(run, corpus, recipe, embedded if recipe.embedding else FrontEnd(recipe.front_end), words, {})
     model = _model_of(training.on_all_speech(), recipe, generic)
@@ -100,8 +102,8 @@ def _described(recipe: Recipe) -> str:
     )
     features = "mel cepstra and a network's hidden layer" if recipe.embedding else "mel cepstra"
     return (
-        f"{features}, a state per {recipe.state_ms:g} ms, up to {recipe.mixtures} Gaussian(s) per state, {variances}, "
-        f"and augmentation with {recipe.augmentation.copies} varied copies of each take"
+        f"{features}, a state per {recipe.state_ms:g} ms, up to {counted(recipe.mixtures, 'Gaussian')} per state, "
+        f"{variances}, and augmentation with {recipe.augmentation.copies} varied copies of each take"
     )
 
 

@@ -10,6 +10,7 @@ from recognizer.audio.channels import ChannelMixer, as_array, as_float, by_time_
 from recognizer.audio.files.options import ENCODINGS, AudioOptions
 from recognizer.audio.resampling import Resampler, checked_rate
 from recognizer.common.errors import RecognizerError, UsageError
+from recognizer.common.text import counted
 
 _NAME = "stream"
 _SAMPLE_BYTES = {"PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4}
@@ -40,7 +41,7 @@ class ChunkReader:
         self._mixer = self._mixer or ChannelMixer(_NAME, block.shape[1], self._options.channel, self._rate)
         if block.shape[1] != self._mixer.count:
             raise RecognizerError(
-                f"{_NAME}: it had {self._mixer.count} channel(s), and now {block.shape[1]}. Keep to one shape."
+                f"{_NAME}: it had {counted(self._mixer.count, 'channel')}, and now {block.shape[1]}. Keep to one shape."
             )
         return self._resampler(self._mixer(as_float(block, _NAME)))
 

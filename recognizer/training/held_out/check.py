@@ -15,6 +15,7 @@ from recognizer.training.held_out.confidence import FEWEST_TAKES_TO_CALIBRATE, H
 from recognizer.training.held_out.folds import FEWEST_TAKES, SPEAKERS, HeldOutTake, held_out_folds
 
 _ENOUGH_WORDS = 300  # held out, after which no further fold is trained
+_NONE_CONFUSED = "No two words were confused when said alone. The most alike"
 Retrain = Callable[[Collection[Utterance], Run], Model]
 
 
@@ -36,7 +37,7 @@ def checked(run: Run, corpus: Sequence[Utterance], model: Model, train_without: 
     else:
         run.progress.note(f"There is no held-out check: it needs two words with {FEWEST_TAKES} usable takes each.")
     if accuracy.closest_pairs:
-        lead = "Most easily confused" if accuracy.has_confusions else "No two words were confused. The most alike"
+        lead = "Most easily confused" if accuracy.has_confusions else _NONE_CONFUSED
         run.progress.note(f"{lead}: {'; '.join(accuracy.closest_pairs)}.")
     if evidence.takes >= FEWEST_TAKES_TO_CALIBRATE:
         # Takes of one sitting are more alike than later ones will be, so a threshold set by them would be too strict.
