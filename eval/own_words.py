@@ -24,7 +24,7 @@ from common import (
 )
 
 from recognizer import Recognizer, adapt, read_corpus, train
-from recognizer.corpus.making.deriving import joined_strings, write_corpus
+from recognizer.corpus.making.deriving import joined, joined_strings, write_corpus
 from recognizer.corpus.utterance import Utterance
 from recognizer.evaluation.folds import fold_splits
 
@@ -119,5 +119,43 @@ def own_rejection() -> str:
     return table(("Voice", "Model", "Its own words lost", "The other words rejected", "`noise-test` rejected"), rows)
 
 
+def _phrases(takes: list[Utterance], pairs: list[tuple[str, str]], folder: Path) -> list[Utterance]:
+    """Joins two words of each speaker and take into one phrase, which is named as one word."""
+    found, rng = {(each.speaker, take_number(each), each.text): each for each in takes}, np.random.default_rng(0)
+    made = (
+        (joined([found[speaker, take, word] for word in pair], RATE, rng)[0], ("_".join(pair),), speaker)
+        for speaker, take in sorted({key[:2] for key in found})
+        for pair in pairs
+    )
+    return read_corpus(write_corpus(folder, made, RATE))
+
+
+def _near_phrases_rejected(splits: Splits, settings: dict[str, Any]) -> list[str]:
+    words = sorted({each.text for each in splits[0][0]})
+    firsts, seconds, others, lone = (words[start::5] for start in range(4))
+    known = list(zip(firsts, seconds, strict=True))
+    near = [*zip(firsts, others, strict=True), *zip(others, seconds, strict=True)]
+    flags: tuple[list[bool], list[bool]] = [], []
+    for training, test in splits:
+        with tempfile.TemporaryDirectory() as folder:
+            corpus = _phrases(training, known, Path(folder, "training"))
+            engine = Recognizer(train(corpus + [each for each in training if each.text in lone], settings=settings))
+            for name, pairs, rejected in zip(("own", "near"), (known, near), flags, strict=True):
+                rejected += [
+                    not engine.recognize(each.path).words for each in _phrases(test, pairs, Path(folder, name))
+                ]
+    return [share(sum(each), len(each)) for each in flags]
+
+
+def near_phrases() -> str:
+    voices = {"One's own, three takes": three_takes(), "New, `--folds 3`": fold_splits(load_set("dev-arabic"), 3)}
+    rows = [
+        (voice, variant, *_near_phrases_rejected(splits, settings))
+        for voice, splits in voices.items()
+        for variant, settings in VARIANTS.items()
+    ]
+    return table(("Voice", "Model", "Its own phrases lost", "Phrases with one word changed rejected"), rows)
+
+
 if __name__ == "__main__":
-    publish("results.md", {"own-words": own_words, "own-rejection": own_rejection})
+    publish("results.md", {"own-words": own_words, "own-rejection": own_rejection, "near-phrases": near_phrases})

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from recognizer.decision.evidence import Evidence
 from recognizer.language.constraints import Constraint
@@ -32,6 +33,10 @@ class Calibration:
     presence: Logistic = Logistic()  # that a lone word or a command was said at all
     of_words: "Calibration | None" = None  # for lists of words and for grammars
     of_fields: "Calibration | None" = None
+
+    @cached_property
+    def weighed_evidence(self) -> frozenset[str]:
+        return frozenset(name for curve in (self.word, self.string, self.presence) for name in curve.further_weights)
 
     def suited_to(self, constraint: Constraint, is_forced: bool) -> "Calibration":
         if constraint.is_number:

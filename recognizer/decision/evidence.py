@@ -32,20 +32,20 @@ class Evidence(NamedTuple):
 def string_evidence(
     words: Candidate | Objection, against: float, rivals: Sequence[Candidate], situation: Situation
 ) -> Evidence:
-    """`against` is the weight that the log odds are taken against."""
+    """`against` is the weight that the log odds are taken against. Costly evidence is taken only if it is weighed."""
     acoustics, hypothesis, spans = situation.acoustics, words.hypothesis, words.hypothesis.spans
     spoken = [*spans, *(span for _, span in hypothesis.others)]
     worded_rivals = sum(rival.weight for rival in rivals if rival.hypothesis.words)
     return Evidence(
         -math.log(against / words.weight + UNSEEN),
         min(map(acoustics.fit, spans)),
-        max(acoustics.shortfalls(spans)) if situation.knows_other_words else 0.0,
+        max(acoustics.shortfalls(spans)) if "shortfall" in situation.weighed_evidence else 0.0,
         -math.log(worded_rivals / words.weight + UNSEEN),
         is_lone=len(spans) == 1,
         is_expected=situation.constraint.is_expected and isinstance(words, Candidate),
         amid_speech=bool(hypothesis.others),
         log_seconds=math.log(sum(situation.seconds(span.start, span.end) for span in spans)),
-        stray_sound=acoustics.stray_sound(spoken) if situation.knows_other_words else 0.0,
+        stray_sound=acoustics.stray_sound(spoken) if "stray_sound" in situation.weighed_evidence else 0.0,
         is_interrupted=any(spans[0].start < span.start < spans[-1].start for _, span in hypothesis.others),
         beside_filler=any(word == FILLER for _, word in neighbours(hypothesis, situation, PAUSE_SECONDS)),
     )
@@ -63,7 +63,7 @@ def word_evidence(
                 agreeing += rival.weight
             else:
                 against += rival.weight
-        shortfall = acoustics.shortfalls([span])[0] if situation.knows_other_words else 0.0
+        shortfall = acoustics.shortfalls([span])[0] if "shortfall" in situation.weighed_evidence else 0.0
         evidence.append(
             string._replace(log_odds=math.log(agreeing / against), fit=acoustics.fit(span), shortfall=shortfall)
         )

@@ -33,6 +33,7 @@ class Situation(NamedTuple):
     also: Collection[str] = ()  # words that may be said in place of an answer
     is_forced: bool = False  # some answer must be given, so no rule applies
     bonuses: Sequence[float] = ()  # for each word model, in the strings that fit a grammar
+    weighed_evidence: Collection[str] = ()  # the names that some curve has a weight for
 
     def seconds(self, start: int, end: int) -> float:
         return round((end - start) * self.acoustics.frame_seconds, 6)

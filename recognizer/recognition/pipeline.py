@@ -73,8 +73,9 @@ class Pipeline:
         front_end, hmms = self.model.front_end, self.model.hmms
         acoustics = Acoustics(scores, samples, front_end.analysis.frame_step, front_end.rate, hmms)
         task, weights, knows_other_words = self.task, self.model.decoding, self.searches.knows_other_words
+        evidence = self.calibration.weighed_evidence
         return Situation(
-            task.constraint, acoustics, weights, knows_other_words, task.also, self._is_forced, self._bonuses
+            task.constraint, acoustics, weights, knows_other_words, task.also, self._is_forced, self._bonuses, evidence
         )
 
     def situation_of(self, samples: np.ndarray) -> Situation:

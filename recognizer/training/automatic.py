@@ -10,6 +10,7 @@ import numpy as np
 from recognizer.common.errors import UsageError, warn
 from recognizer.common.text import counted
 from recognizer.corpus.utterance import Utterance
+from recognizer.decision.confidence import Calibration, Logistic
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.protocol import TrainableEmission
 from recognizer.features.front_end import FrontEnd
@@ -31,6 +32,8 @@ _WEIGHTS_BY_EMBEDDING: dict[str | None, dict[str, Any]] = {
     None: {"filler_penalty": 20.0, "filler_frame_penalty": 3.5, "empty_bonus": 37.0},
     "large": {"filler_frame_penalty": 3.5},
 }
+# Unless held-out speakers give a better curve. A phrase's right word would otherwise outweigh its wrong one.
+_PRESENCE = Logistic(further_weights={"shortfall": -0.015})
 _FOR_STRANGERS = {"augmentation.speed": 0.18, "augmentation.colouring": 0.9}  # for one voice these only blur
 
 
@@ -113,7 +116,9 @@ def _model_of(trained: TrainedHmms, recipe: Recipe, generic: GenericSpeech) -> M
         size = len(front_end.embedding.projection.bias)
         emission = cast(TrainableEmission, model.emission).with_gaussians(lambda gaussians: _less_sure(gaussians, size))
         model = replace(model, emission=emission)
-    return with_background(model, generic) if recipe.front_end == generic.front_end.analysis else model
+    if recipe.front_end != generic.front_end.analysis:
+        return model
+    return replace(with_background(model, generic), calibration=Calibration(presence=_PRESENCE))
 
 
 def _less_sure(gaussians: GaussianMixtures, count: int) -> GaussianMixtures:

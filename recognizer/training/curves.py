@@ -13,7 +13,8 @@ from recognizer.decision.rules import Interpretation, Situation
 
 _PULL = 0.1  # toward zero weights, which keeps a fit on few errors finite
 _NEWTON_STEPS = 40
-ACCEPTING = Calibration(presence=Logistic(0.0, 0.0, 50.0))  # so that what the presence test would reject is seen too
+# So that a fit sees all the evidence, and what the presence test would reject too.
+ACCEPTING = Calibration(presence=Logistic(0.0, 0.0, 50.0, dict.fromkeys(Evidence._fields[2:], 0.0)))
 
 
 class Judged(NamedTuple):

@@ -1,5 +1,6 @@
 """`train` with no recipe."""
 
+import itertools
 import shutil
 import subprocess
 from dataclasses import replace
@@ -11,6 +12,7 @@ import soundfile
 import recognizer
 from recognizer import Recognizer
 from recognizer.common.workers import open_workers
+from recognizer.corpus.making.deriving import joined, write_corpus
 from recognizer.features.front_end import FrontEnd
 from recognizer.training.automatic import sized_settings
 from recognizer.training.data.passes import Run
@@ -83,6 +85,26 @@ def test_real_words_that_were_left_out_are_turned_away(corpora):
     heard = [(each.text, engine.recognize(each.path).text) for each in takes if each.path.stem[-1] in "45"]
     assert sum(text != said for said, text in heard if said in known) <= 2
     assert sum(bool(text) for said, text in heard if said not in known) <= 4
+
+
+def test_a_phrase_with_one_wrong_word_is_turned_away(corpora, tmp_path, rng):
+    corpus = recognizer.read_corpus(corpora / "sets/dev-arabic.jsonl")
+    takes = {(each.text, each.path.stem[-1]): each for each in corpus if each.speaker == corpus[0].speaker}
+    words = sorted({each.text for each in corpus})
+    firsts, seconds, others = words[:8], words[8:16], words[16:24]
+
+    def phrases(pairs, numbers):
+        for pair, number in itertools.product(pairs, numbers):
+            yield joined([takes[word, number] for word in pair], 8000, rng)[0], ("_".join(pair),), "one"
+
+    known = list(zip(firsts, seconds, strict=True))
+    engine = Recognizer(recognizer.train(write_corpus(tmp_path / "phrases", phrases(known, "123"), 8000)))
+    near = [*zip(firsts, others, strict=True), *zip(others, seconds, strict=True)]
+    own, wrong = (
+        [engine.recognize(each[0], rate=8000).text for each in phrases(pairs, "45")] for pairs in (known, near)
+    )
+    assert own.count("") <= 1
+    assert wrong.count("") >= 29
 
 
 def test_the_large_features_can_be_asked_for(toy, tmp_path):

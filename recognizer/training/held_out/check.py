@@ -41,7 +41,7 @@ def checked(run: Run, corpus: Sequence[Utterance], model: Model, train_without: 
         run.progress.note(f"{lead}: {'; '.join(accuracy.closest_pairs)}.")
     if evidence.takes >= FEWEST_TAKES_TO_CALIBRATE:
         # Takes of one sitting are more alike than later ones will be, so a threshold set by them would be too strict.
-        model = replace(model, calibration=evidence.calibration(fits_rejection=kind == SPEAKERS))
+        model = replace(model, calibration=evidence.calibration(model.calibration, fits_rejection=kind == SPEAKERS))
         notes["confidence"] = f"calibrated on {evidence.takes} held-out takes"
         run.progress.note(f"Confidence is {notes['confidence']}.")
     else:

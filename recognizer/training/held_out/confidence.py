@@ -60,11 +60,11 @@ class HeldOutEvidence:
                 self._words += judged_words(answer.word_evidence, is_right, weight)
         return len(self._strings) - before
 
-    def calibration(self, fits_rejection: bool) -> Calibration:
+    def calibration(self, unfitted: Calibration, fits_rejection: bool) -> Calibration:
         word, string = (fit_logistic(each, _EVIDENCE) for each in (self._words, self._strings))
         if fits_rejection and {each.is_right for each in self._presence} == {False, True}:
             return Calibration(word, string, presence=fit_logistic(self._presence, _EVIDENCE))
-        return Calibration(word, string)
+        return Calibration(word, string, presence=unfitted.presence)
 
 
 @dataclass(frozen=True, eq=False)
