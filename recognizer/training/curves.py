@@ -13,14 +13,18 @@ from recognizer.decision.rules import Interpretation, Situation
 
 _PULL = 0.1  # toward zero weights, which keeps a fit on few errors finite
 _NEWTON_STEPS = 40
-# So that a fit sees all the evidence, and what the presence test would reject too.
-ACCEPTING = Calibration(presence=Logistic(0.0, 0.0, 50.0, dict.fromkeys(Evidence._fields[2:], 0.0)))
+FURTHER_EVIDENCE = Evidence._fields[2:]
 
 
 class Judged(NamedTuple):
     evidence: Evidence
     is_right: bool
     weight: float = 1.0
+
+
+def accepting(further: Sequence[str]) -> Calibration:
+    """Makes curves that let a fit see the `further` evidence, and what the presence test would reject too."""
+    return Calibration(presence=Logistic(0.0, 0.0, 50.0, dict.fromkeys(further, 0.0)))
 
 
 def judged_words(evidence: Sequence[Evidence], is_right: bool, weight: float) -> list[Judged]:

@@ -18,7 +18,7 @@ from recognizer.hmm.word_models import FILLER
 from recognizer.model.model import Model
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
-from recognizer.training.curves import ACCEPTING, Judged, fit_logistic, judged_words, presence_of
+from recognizer.training.curves import Judged, accepting, fit_logistic, judged_words, presence_of
 from recognizer.training.held_out.folds import HeldOutTake, matches_transcript
 
 FEWEST_TAKES_TO_CALIBRATE = 60
@@ -45,7 +45,7 @@ class HeldOutEvidence:
     def _add_results(self, model: Model, words: Sequence[str], takes: Sequence[HeldOutTake], weight: float) -> int:
         """Adds the evidence of the takes that are answered, and gives their number."""
         before = len(self._strings)
-        pipeline = Pipeline(replace(model, calibration=ACCEPTING), Options(words=list(words)))
+        pipeline = Pipeline(replace(model, calibration=accepting(_EVIDENCE)), Options(words=list(words)))
         for transcript, samples, features in takes:
             situation = pipeline.situation(pipeline.search_scores(model.emission.scores(features)), samples)
             interpretations, said = (

@@ -6,10 +6,8 @@ from dataclasses import replace
 from english.fitting.runner import FIELDS, KINDS, NUMBERS, WORDS, TrialResult
 from english.trials.trial import NO_ANSWER, Trial
 from recognizer.decision.confidence import Calibration, Logistic
-from recognizer.decision.evidence import Evidence
-from recognizer.training.curves import Judged, fit_logistic, judged_words
+from recognizer.training.curves import FURTHER_EVIDENCE, Judged, fit_logistic, judged_words
 
-FURTHER_EVIDENCE = Evidence._fields[2:]
 Pair = tuple[Trial, TrialResult]
 
 

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from unittest import mock
 
-from english.fitting.curves import FURTHER_EVIDENCE, Pair, fitted_calibration, outcomes, total_cost
+from english.fitting.curves import Pair, fitted_calibration, outcomes, total_cost
 from english.fitting.runner import TrialRunner
 from english.fitting.settings import WEIGHTS, Settings, settings_of, with_settings
 from recognizer.common.progress import Progress
 from recognizer.decision import rules
 from recognizer.model.model import Model
+from recognizer.training.curves import FURTHER_EVIDENCE
 
 _LEAST_GAIN = 1.5  # in errors. Anything less is as likely to be chance
 _STEP_SHARES = (1.0, 1.0, 0.5)  # for each sweep over the weights

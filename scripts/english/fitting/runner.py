@@ -17,7 +17,7 @@ from recognizer.model.model import Model
 from recognizer.model.scoring import Companion
 from recognizer.recognition.options import Options
 from recognizer.recognition.pipeline import Pipeline
-from recognizer.training.curves import ACCEPTING, presence_of
+from recognizer.training.curves import FURTHER_EVIDENCE, accepting, presence_of
 
 KINDS = NUMBERS, WORDS, FIELDS = ("numbers", "words", "fields")  # each has its own curves
 _work: Callable[[int], Any]
@@ -49,7 +49,7 @@ class TrialRunner:
 
     def results(self, model: Model, numbers: Sequence[int], jobs: int | None = None) -> list[TrialResult]:
         """Runs some of the trials, with a model that has the same networks."""
-        model = replace(model, calibration=ACCEPTING)
+        model = replace(model, calibration=accepting(FURTHER_EVIDENCE))
 
         @functools.cache
         def pipeline_for(asked: Asked) -> Pipeline:
