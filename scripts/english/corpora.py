@@ -2,15 +2,19 @@
 
 import json
 import zlib
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from recognizer import RecognizerError, read_corpus
 from recognizer.corpus.utterance import Utterance
+from recognizer.language.numbers import NUMBER_WORDS
 from recognizer.language.pronouncing.letter_to_sound import LETTERS
 
-_LARGE_SETS = ("librispeech", "common-voice", "speech-commands", "speechocean", "heidelberg-english", "prompts")
+_WHOLE_SETS = ("common-voice", "speech-commands", "speechocean", "heidelberg-english", "prompts")
+_SENTENCES_PER_READER = 32  # of LibriSpeech; the encoder's time is better spent on the voices of the other sets
 _HELD_OUT_ONE_IN = 30  # speakers
 _TUNES = {
     "asterisk-moh-opsound-g722": "asterisk/moh/macroform-*.g722",
@@ -30,7 +34,8 @@ class Sources(NamedTuple):
 
     def speech(self, synthetic: Path) -> list[Utterance]:
         """Lists all the speech. An utterance with no words is untranscribed, and not silent."""
-        large = read_corpus(*(self.large_sets / f"{name}.jsonl" for name in _LARGE_SETS), synthetic)
+        large = _few_of_each_reader(read_corpus(self.large_sets / "librispeech.jsonl"))
+        large += read_corpus(*(self.large_sets / f"{name}.jsonl" for name in _WHOLE_SETS), synthetic)
         in_large = {(each.path.stem, each.words) for each in large}  # whose copy has the higher rate
         default = read_corpus(self.sets / "default-train.jsonl")
         speech = [each for each in default if (each.path.stem, each.words) not in in_large] + large
@@ -49,6 +54,14 @@ class Sources(NamedTuple):
                 raise RecognizerError(f"{self.share / pattern}: no such files. Install Debian's {package}.")
             sounds += [Utterance(path, ()) for path in paths]
         return sounds
+
+
+def _few_of_each_reader(sentences: Iterable[Utterance]) -> list[Utterance]:
+    """Takes those with numbers in them first."""
+    by_reader = defaultdict(list)
+    for sentence in sorted(sentences, key=lambda each: set(each.words).isdisjoint(NUMBER_WORDS)):
+        by_reader[sentence.speaker].append(sentence)
+    return [sentence for theirs in by_reader.values() for sentence in theirs[:_SENTENCES_PER_READER]]
 
 
 def is_held_out(utterance: Utterance) -> bool:

@@ -12,7 +12,7 @@ _OVER_WHISPER = NetworkShape(SMALL.feature_count, 1, (), 320, ((-1, 0, 1), (-2, 
 _STUDENT_TAPS = ((-1, 0, 1), (-1, 0, 1), (-2, -1, 0), (-2, 0, 1), (-4, -2, 0), (-2, -1, 0), (-6, -3, 0), (-4, -2, 0))
 
 SIZES = Sizes(
-    synthetic_speakers=1200,
+    synthetic_speakers=800,
     tied_states=512,
     other_words=700,
     encoder=SMALL,

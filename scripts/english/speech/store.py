@@ -1,4 +1,4 @@
-"""All the training speech in one file, so that any stretch of sixty hours can be had at once."""
+"""All the training speech in one file, so that any stretch of fifty hours can be had at once."""
 
 from collections.abc import Sequence
 from pathlib import Path

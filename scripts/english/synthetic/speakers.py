@@ -19,6 +19,7 @@ from recognizer.language.pronouncing.dictionary import stressed_pronunciations
 from recognizer.training.data.passes import Run
 
 _RATE = 16000
+_COMPRESSION = 0.95  # 19 kbit/s, as in a call over the internet
 _LINES_PER_SPEAKER = 4
 _SPELLING_PACE = 0.8  # Kokoro rattles letters off as it would an acronym
 _SPEAKERS_PER_JOB = 10
@@ -46,9 +47,10 @@ def _record_all(listings: Sequence[Path], voices: Path, sentences: Sequence[Sequ
         speaker, voice = Speaker(ACCENTS[accent], rng), kokoro.blended_voice(ACCENTS[accent].languages, rng)
         records = []
         for place in range(_LINES_PER_SPEAKER):
-            line, path = speaker.with_letter_names(lines.draw()), listing.with_name(f"{listing.stem}-{place}.flac")
+            line, path = speaker.with_letter_names(lines.draw()), listing.with_name(f"{listing.stem}-{place}.opus")
             samples = say(kokoro, line, speaker, voice, rng)
-            soundfile.write(path, samples / max(np.abs(samples).max(), 1), _RATE)
+            scaled = samples / max(np.abs(samples).max(), 1)
+            soundfile.write(path, scaled, _RATE, "OPUS", format="OGG", compression_level=_COMPRESSION)
             words = [word.lower() for word in line if word not in PAUSE_MARKS]
             record = {"audio_filepath": path.name, "text": " ".join(words), "duration": len(samples) / _RATE}
             records.append(record | {"speaker": f"{SYNTHETIC}{accent}-{listing.stem}"})

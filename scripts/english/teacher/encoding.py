@@ -31,7 +31,7 @@ _CHUNK_FRAMES = 10_000
 
 
 class ByteScale(NamedTuple):
-    """Turns each feature into a byte, so that sixty hours fit in memory."""
+    """Turns each feature into a byte, so that fifty hours fit in memory."""
 
     mean: np.ndarray
     gain: np.ndarray
