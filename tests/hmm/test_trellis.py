@@ -7,6 +7,7 @@ from recognizer.common import kernel
 from recognizer.hmm.floors import floored_distributions
 from recognizer.hmm.forward_backward import forward_backward, hard_posteriors
 from recognizer.hmm.graph import build_graph
+from recognizer.hmm.scaling import scaled_posteriors
 from recognizer.hmm.topologies import ergodic, parallel_paths
 from recognizer.hmm.unit import Unit
 from recognizer.hmm.viterbi import viterbi
@@ -49,18 +50,31 @@ def test_forward_backward_and_viterbi_equal_enumeration(seed, transcript):
         graph = compile_transcript(tuple((word,) for word in transcript), hmms)
     paths = [(score, columns) for words, score, columns in all_paths(hmms, scores) if transcript in (None, words)]
     posteriors, best = (forward_backward(scores, np.array([0, 5]), hmms.bank, graph), viterbi(scores, hmms.bank, graph))
+    scaled_likelihood, scaled_occupancy = scaled_posteriors(scores, hmms.bank, graph)
     if not paths:
-        assert posteriors.likelihoods[0] == best.score == -np.inf
+        assert posteriors.likelihoods[0] == scaled_likelihood == best.score == -np.inf
         assert not posteriors.occupancy.any()
+        assert not scaled_occupancy.any()
         return
     total = logsumexp([score for score, _ in paths])
     occupancy = np.zeros(scores.shape)
     for score, columns in paths:
         occupancy[np.arange(5), columns] += np.exp(score - total)
     assert posteriors.likelihoods[0] == pytest.approx(total)
-    np.testing.assert_allclose(posteriors.occupancy, occupancy, atol=1e-5)
+    assert scaled_likelihood == pytest.approx(total, abs=1e-5)  # its emissions are float32
+    np.testing.assert_allclose([posteriors.occupancy, scaled_occupancy], [occupancy, occupancy], atol=1e-5)
     assert best.score == pytest.approx(max(paths)[0])
     assert tuple(hmms.bank.column[best.states]) == max(paths)[1]
+
+
+def test_scaling_agrees_with_logs_far_below_the_range_of_a_float(rng):
+    hmms, scores = random_hmms(rng), random_scores(rng, 3000)
+    graph = compile_grammar(word_loop("ab"), hmms)
+    in_logs = forward_backward(scores, np.array([0, 3000]), hmms.bank, graph)
+    likelihood, occupancy = scaled_posteriors(scores, hmms.bank, graph)
+    assert abs(likelihood) > 1000
+    assert likelihood == pytest.approx(in_logs.likelihoods[0])
+    np.testing.assert_allclose(occupancy, in_logs.occupancy, atol=1e-5)
 
 
 def test_one_baum_welch_pass_matches_hmmlearn(rng):

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recognizer.hmm.forward_backward import forward_backward
 from recognizer.hmm.graph import Graph
+from recognizer.hmm.scaling import scaled_posteriors
 from recognizer.hmm.word_models import WordModels
 from recognizer.language.grammar import Arc, Grammar, word_loop
 from recognizer.search.compiling import compile_grammar
 from recognizer.training.neural.clips import WordChoices
 from recognizer.training.neural.examples import Batch
-
-_BEAM = 16.0
 
 
 class SequenceCriterion:
@@ -35,15 +33,14 @@ class SequenceCriterion:
 
     def gradient(self, scores: np.ndarray, said: WordChoices) -> tuple[np.ndarray, float]:
         """Gives the gradient of minus the log posterior of one example's words, and that loss itself."""
-        bounds = np.array([0, len(scores)])
-        right = forward_backward(scores, bounds, self._hmms.bank, self._graph(said))
-        if right.likelihoods[0] == -np.inf:
+        likelihood, right = scaled_posteriors(scores, self._hmms.bank, self._graph(said))
+        if likelihood == -np.inf:
             return np.zeros_like(scores), 0.0
         # Rivals get a head start in every frame where they have another word, which asks for a margin.
-        used, boosted = np.flatnonzero(right.occupancy[:, : len(self._kin)].any(axis=0)), scores.copy()
-        boosted[:, : len(self._kin)] += self._boost * (1 - np.minimum(right.occupancy[:, used] @ self._kin[used], 1))
-        every = forward_backward(boosted, bounds, self._hmms.bank, self._any_string, _BEAM)
-        return every.occupancy - right.occupancy, float(every.likelihoods[0] - right.likelihoods[0])
+        used, boosted = np.flatnonzero(right[:, : len(self._kin)].any(axis=0)), scores.copy()
+        boosted[:, : len(self._kin)] += self._boost * (1 - np.minimum(right[:, used] @ self._kin[used], 1))
+        total, every = scaled_posteriors(boosted, self._hmms.bank, self._any_string)
+        return every - right, total - likelihood
 
     def _graph(self, said: WordChoices) -> Graph:
         arcs, node, amid_others = [], 0, set()
