@@ -70,6 +70,9 @@ def test_forward_backward_and_viterbi_equal_enumeration(seed, transcript):
 def test_scaling_agrees_with_logs_far_below_the_range_of_a_float(rng):
     hmms, scores = random_hmms(rng), random_scores(rng, 3000)
     graph = compile_grammar(word_loop("ab"), hmms)
+    graph = graph._replace(
+        weight=-rng.random(len(graph.weight)), null_weight=graph.null_weight - rng.random(len(graph.null_weight))
+    )
     in_logs = forward_backward(scores, np.array([0, 3000]), hmms.bank, graph)
     likelihood, occupancy = scaled_posteriors(scores, hmms.bank, graph)
     assert abs(likelihood) > 1000
