@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from recognizer.decision.leads import greatest_lead, with_shared_bonuses
-from recognizer.decision.rules import Interpretation, Situation
+from recognizer.decision.rules import Interpretation
+from recognizer.decision.situation import Situation
 from recognizer.language.constraints import Reading, Rejection
 from recognizer.search.protocol import Hypothesis
 
@@ -14,6 +15,7 @@ class Candidate(NamedTuple):
     hypothesis: Hypothesis
     reading: Reading
     weight: float  # its probability, against that of the best hypothesis
+    prior: float = 0.0
 
     @property
     def meaning(self) -> Hashable:
@@ -42,36 +44,44 @@ def merged(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 def weighed(interpretations: Sequence[Interpretation], scale: float) -> tuple[list[Candidate], list[Objection]]:
     """Turns scores into weights, best first. The candidates may include the string of no words."""
-    ordered = sorted(interpretations, key=lambda each: -each.hypothesis.score)
+    ordered = sorted(interpretations, key=lambda each: -each.merit)
     candidates, objections = [], []
-    for hypothesis, meaning, *_ in ordered:
-        weight = _odds(scale * (hypothesis.score - ordered[0].hypothesis.score))
-        if isinstance(meaning, Rejection):
-            objections.append(Objection(hypothesis, meaning, weight))
+    for each in ordered:
+        weight = _odds(scale * (each.merit - ordered[0].merit))
+        if isinstance(each.meaning, Rejection):
+            objections.append(Objection(each.hypothesis, each.meaning, weight))
         else:
-            candidates.append(Candidate(hypothesis, meaning, weight))
+            candidates.append(Candidate(each.hypothesis, each.meaning, weight, each.prior))
     return merged(candidates), objections
 
 
 def strongest_objection(
     answer: Candidate, interpretations: Sequence[Interpretation], situation: Situation
 ) -> Objection | None:
-    """Weighs each objection by its lead over the answer, less its allowance.
+    """Of the strings that break the constraint, only the best may object."""
+    best_unfit = max(
+        (each for each in interpretations if each.breaks_constraint), key=lambda each: each.merit, default=None
+    )
+    objections = [
+        Objection(each.hypothesis, each.meaning, answer.weight * _odds(log_odds_against(answer, each, situation)))
+        for each in interpretations
+        if isinstance(each.meaning, Rejection) and (each is best_unfit or not each.breaks_constraint)
+    ]
+    return max(objections, key=lambda objection: objection.weight, default=None)
+
+
+def log_odds_against(answer: Candidate, objection: Interpretation, situation: Situation) -> float:
+    """Weighs an objection by its lead over the answer, less its allowance.
 
     So a constraint corrects a doubtful word, but can't make one up or hide a clear one.
     """
-    weights, bonuses, objections = situation.weights, situation.bonuses, []
-    ordered = sorted(interpretations, key=lambda each: -each.hypothesis.score)
-    best_unfit = next((each for each in ordered if each.breaks_constraint), None)
-    for each in (each for each in ordered if each is best_unfit or not each.breaks_constraint):
-        if isinstance(each.meaning, Rejection):
-            rival = with_shared_bonuses(each.hypothesis, answer.hypothesis, bonuses) if bonuses else each.hypothesis
-            if (lead := rival.score - answer.hypothesis.score) > 0 and each.breaks_constraint:
-                slur = situation.constraint.allows_slurs * weights.slur_odds / weights.posterior_scale
-                lead = greatest_lead(rival, answer.hypothesis, situation.constraint.key_of, slur)
-            odds = weights.posterior_scale * (lead + answer.reading.weight) - each.allowance
-            objections.append(Objection(each.hypothesis, each.meaning, answer.weight * _odds(odds)))
-    return max(objections, key=lambda objection: objection.weight, default=None)
+    weights, rival, favour = situation.weights, objection.hypothesis, objection.prior - answer.prior
+    if situation.bonuses:
+        rival = with_shared_bonuses(rival, answer.hypothesis, situation.bonuses)
+    if (lead := rival.score - answer.hypothesis.score) + favour > 0 and objection.breaks_constraint:
+        slur = situation.constraint.allows_slurs * weights.slur_odds / weights.posterior_scale
+        lead = greatest_lead(rival, answer.hypothesis, situation.constraint.key_of, slur)
+    return weights.posterior_scale * (lead + favour + answer.reading.weight) - objection.allowance
 
 
 def _odds(log_odds: float) -> float:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from recognizer.decision.candidates import Candidate, merged
-from recognizer.decision.rules import Situation, readings
+from recognizer.decision.rules import readings
+from recognizer.decision.situation import Situation
 from recognizer.language.patterns import CHECKS
 
 _UNLISTED_SHARE = 0.02  # the chance, against all listed strings, that the number said passes the check by none of them

@@ -33,6 +33,7 @@ class Calibration:
     presence: Logistic = Logistic()  # that a lone word or a command was said at all
     of_words: "Calibration | None" = None  # for lists of words and for grammars
     of_fields: "Calibration | None" = None
+    priors: dict[str, float] = field(default_factory=dict, hash=False)  # by the names in Traits
 
     @cached_property
     def weighed_evidence(self) -> frozenset[str]:

@@ -7,7 +7,8 @@ from recognizer.decision import check_digit
 from recognizer.decision.candidates import Candidate, Objection, strongest_objection, weighed
 from recognizer.decision.confidence import Calibration
 from recognizer.decision.evidence import UNSEEN, Evidence, string_evidence, word_evidence
-from recognizer.decision.rules import Interpretation, Situation
+from recognizer.decision.rules import Interpretation
+from recognizer.decision.situation import Situation
 from recognizer.language.constraints import CHECK, Rejection
 from recognizer.search.protocol import Hypothesis
 

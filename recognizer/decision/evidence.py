@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from recognizer.decision.candidates import Candidate, Objection
-from recognizer.decision.rules import PAUSE_SECONDS, Situation, neighbours
+from recognizer.decision.rules import PAUSE_SECONDS
+from recognizer.decision.situation import Situation
 from recognizer.hmm.word_models import FILLER
 from recognizer.search.protocol import MARGIN, Hypothesis, WordSpan
 
@@ -46,8 +47,8 @@ def string_evidence(
         amid_speech=bool(hypothesis.others),
         log_seconds=math.log(sum(situation.seconds(span.start, span.end) for span in spans)),
         stray_sound=acoustics.stray_sound(spoken) if "stray_sound" in situation.weighed_evidence else 0.0,
-        is_interrupted=any(spans[0].start < span.start < spans[-1].start for _, span in hypothesis.others),
-        beside_filler=any(word == FILLER for _, word in neighbours(hypothesis, situation, PAUSE_SECONDS)),
+        is_interrupted=hypothesis.is_interrupted,
+        beside_filler=any(word == FILLER for _, word in situation.neighbours(hypothesis, PAUSE_SECONDS)),
     )
 
 

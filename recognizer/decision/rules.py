@@ -1,42 +1,24 @@
 """What one hypothesis means. Each rule looks at its words and at the other speech around them."""
 
-import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from recognizer.decision.priors import prior_of
+from recognizer.decision.situation import Situation
 from recognizer.hmm.word_models import FILLER
-from recognizer.language.constraints import CORRECTION, MISMATCH, Constraint, Reading, Rejection
+from recognizer.language.constraints import CORRECTION, MISMATCH, Reading, Rejection
 from recognizer.language.cues import CORRECTIONS, FIELD_WORDS, HARMLESS, HESITATIONS, NEGATIONS
 from recognizer.language.names import ORDINALS
 from recognizer.language.numbers import TENS, Breaks, are_numbers
-from recognizer.search.acoustics import Acoustics
 from recognizer.search.protocol import Hypothesis
-from recognizer.search.weights import SearchWeights
 
 PAUSE_SECONDS = 0.2  # a silence between two words that is longer than any stop's closure
 BREATH_SECONDS = 0.5  # words further apart than this are in different phrases
 # Voices fade within a string, and most at its end, so only words before the caller's are held to this share of the
 # model's `background_db`.
 _LEADING_SHARE = 0.66
-_LONGEST_DIGIT_SECONDS = 0.6
 _DENIAL_REACH = 2  # words
-
-
-class Situation(NamedTuple):
-    """What the rules know besides the hypothesis."""
-
-    constraint: Constraint
-    acoustics: Acoustics
-    weights: SearchWeights
-    knows_other_words: bool  # otherwise all other speech is filler, and "please" can't be told from "don't"
-    also: Collection[str] = ()  # words that may be said in place of an answer
-    is_forced: bool = False  # some answer must be given, so no rule applies
-    bonuses: Sequence[float] = ()  # for each word model, in the strings that fit a grammar
-    weighed_evidence: Collection[str] = ()  # the names that some curve has a weight for
-
-    def seconds(self, start: int, end: int) -> float:
-        return round((end - start) * self.acoustics.frame_seconds, 6)
 
 
 class Interpretation(NamedTuple):
@@ -44,15 +26,23 @@ class Interpretation(NamedTuple):
     meaning: Reading | Rejection
     allowance: float = 0.0  # the log odds by which a rejection must lead before it is believed
     breaks_constraint: bool = False
+    said: Hypothesis | None = None  # with them, but for faint speech. The prior is this one's
+    prior: float = 0.0
+
+    @property
+    def merit(self) -> float:
+        return self.hypothesis.score + self.prior
 
 
 def interpret(hypothesis: Hypothesis, situation: Situation) -> Interpretation:
+    said = without_faint_speech(hypothesis, situation)
+    return _meaning(without_ordinals(said, situation), situation)._replace(said=said, prior=prior_of(said, situation))
+
+
+def _meaning(hypothesis: Hypothesis, situation: Situation) -> Interpretation:
     """Applies the rules in order. The first that objects gives the reason."""
-    hypothesis = without_ordinals(without_faint_speech(hypothesis, situation), situation)
     if not hypothesis.words:
         return Interpretation(hypothesis, Reading())
-    if cost := unclear_digit_cost(hypothesis, situation):
-        hypothesis = hypothesis._replace(score=hypothesis.score - cost)
     cue_odds = situation.weights.cue_odds
     if (corrected := after_correction(hypothesis, situation)) is None:
         return Interpretation(hypothesis, Rejection(CORRECTION, "with a correction that isn't clear"), cue_odds)
@@ -113,19 +103,6 @@ def without_ordinals(hypothesis: Hypothesis, situation: Situation) -> Hypothesis
     return hypothesis.keeping([(word, span) for word, span in timed if not (word in TENS and span.end in ordinals)])
 
 
-def unclear_digit_cost(hypothesis: Hypothesis, situation: Situation) -> float:
-    """Charges for filler as short as a digit, beside a number.
-
-    The filler must be cheap enough to turn away a lone word that is no digit. Beside a number, a sound of that length
-    is more often an unclear digit.
-    """
-    if not situation.constraint.is_number or len(hypothesis.words) < 2:
-        return 0.0
-    fillers = [(span.start, span.end) for word, span in hypothesis.others if word == FILLER]
-    frames = sum(end - start for start, end in fillers if situation.seconds(start, end) <= _LONGEST_DIGIT_SECONDS)
-    return situation.weights.aside_penalty * frames
-
-
 def after_correction(hypothesis: Hypothesis, situation: Situation) -> Hypothesis | None:
     """Gives what follows the last correction, if the caller clearly began again, and otherwise None."""
     first = hypothesis.spans[0].start
@@ -157,7 +134,7 @@ def negation(hypothesis: Hypothesis, situation: Situation) -> Rejection | None:
 
 def changed_number(hypothesis: Hypothesis, situation: Situation) -> Rejection | None:
     """Objects to a word beside a number that makes it something else, such as "point" or "dollars"."""
-    for beside, word in neighbours(hypothesis, situation, BREATH_SECONDS):
+    for beside, word in situation.neighbours(hypothesis, BREATH_SECONDS):
         if word in FIELD_WORDS and situation.constraint.is_number:
             return Rejection(MISMATCH, f'with "{word}", which needs --expect {FIELD_WORDS[word]}')
         if are_numbers([beside, word]):
@@ -168,15 +145,17 @@ def changed_number(hypothesis: Hypothesis, situation: Situation) -> Rejection | 
 def stray_word(hypothesis: Hypothesis, situation: Situation) -> Rejection | None:
     """Objects where a command runs on into some other word, which may well make it another command."""
     if situation.knows_other_words and situation.constraint.is_command(hypothesis.words):
-        for _, word in neighbours(hypothesis, situation, PAUSE_SECONDS):
+        for _, word in situation.neighbours(_without_breaths(hypothesis, situation), PAUSE_SECONDS):
             if word not in HARMLESS:
                 return Rejection(MISMATCH, "but as part of something else")
     return None
 
 
-def neighbours(hypothesis: Hypothesis, situation: Situation, seconds: float) -> Iterator[tuple[str, str]]:
-    """Yields each of the hypothesis's words with any other word that lies right before or after it."""
-    for first, second in itertools.pairwise(hypothesis.in_order() if hypothesis.others else []):
-        are_others = first in hypothesis.others, second in hypothesis.others
-        if sum(are_others) == 1 and situation.seconds(first[1].end, second[1].start) < seconds:
-            yield (second[0], first[0]) if are_others[0] else (first[0], second[0])
+def _without_breaths(hypothesis: Hypothesis, situation: Situation) -> Hypothesis:
+    """Drops filler that is too short to be a word."""
+    others = [
+        (word, span)
+        for word, span in hypothesis.others
+        if word != FILLER or situation.seconds(span.start, span.end) >= PAUSE_SECONDS
+    ]
+    return hypothesis._replace(others=tuple(others))

@@ -21,6 +21,7 @@ FIELD_WORDS = {
     **dict.fromkeys(_words("o'clock past"), "time"),
     **dict.fromkeys(set(MONTHS) - {"may"}, "date"),
 }
+SOUND_ALIKE = _words("two four")  # digits that are "to" and "for" as well
 # What people put around a command without changing it.
 HARMLESS = HESITATIONS | _words(
     "please thanks thank okay yes yeah well so hey hi hello and then now just again can could would will you i i'd "

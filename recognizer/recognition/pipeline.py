@@ -10,7 +10,8 @@ from recognizer.common.errors import UsageError
 from recognizer.common.kernel import prefer_compiled
 from recognizer.decision.candidates import Candidate, weighed
 from recognizer.decision.decide import Answer, Decision, Nothing, Withheld, decide
-from recognizer.decision.rules import Interpretation, Situation, interpret, taken_as_it_is
+from recognizer.decision.rules import Interpretation, interpret, taken_as_it_is
+from recognizer.decision.situation import Situation
 from recognizer.model.model import Model, as_model
 from recognizer.recognition.options import FilePath, Options
 from recognizer.recognition.reporting import Reporter, unless_doubtful
@@ -73,9 +74,11 @@ class Pipeline:
         front_end, hmms = self.model.front_end, self.model.hmms
         acoustics = Acoustics(scores, samples, front_end.analysis.frame_step, front_end.rate, hmms)
         task, weights, knows_other_words = self.task, self.model.decoding, self.searches.knows_other_words
-        evidence = self.calibration.weighed_evidence
-        return Situation(
-            task.constraint, acoustics, weights, knows_other_words, task.also, self._is_forced, self._bonuses, evidence
+        situation = Situation(task.constraint, acoustics, weights, knows_other_words, task.also, self._is_forced)
+        return situation._replace(
+            bonuses=self._bonuses,
+            weighed_evidence=self.calibration.weighed_evidence,
+            priors=self.calibration.priors if knows_other_words else {},
         )
 
     def situation_of(self, samples: np.ndarray) -> Situation:
@@ -89,6 +92,9 @@ class Pipeline:
             return []
         hypotheses = self.searches.unconstrained(situation.acoustics)
         freely = self._interpreted(hypotheses, situation)
+        if not self._is_forced:
+            order = sorted(range(len(freely)), key=lambda n: -freely[n].merit)
+            hypotheses, freely = [hypotheses[n] for n in order], [freely[n] for n in order]
         constrained = self._interpreted(
             self.searches.constrained(situation.acoustics.scores, hypotheses, freely), situation
         )

@@ -24,7 +24,7 @@ class Reporter(NamedTuple):
 
     def answer(self, answer: Answer, listed: Sequence[Candidate], offset: float) -> Result:
         """`listed` become its alternatives, and the first frame begins at `offset` seconds."""
-        (hypothesis, reading, weight), step = answer.best, self.frame_seconds
+        (hypothesis, reading, weight, _), step = answer.best, self.frame_seconds
         chances = [round(self.calibration.word(evidence), _PLACES) for evidence in answer.word_evidence]
         words = tuple(
             Word(word, offset + span.start * step, offset + span.end * step, chance)
@@ -49,7 +49,7 @@ class Reporter(NamedTuple):
     def _alternatives(self, listed: Sequence[Candidate], confidence: float, doubted: float) -> tuple[Alternative, ...]:
         """Shares out the doubt by weight. `doubted` is the weight of everything but the result."""
         alternatives = []
-        for hypothesis, reading, weight in listed:
+        for hypothesis, reading, weight, _ in listed:
             text, chance = (
                 " ".join(self.written(hypothesis.words)),
                 min((1 - confidence) * weight / doubted, confidence),

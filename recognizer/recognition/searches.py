@@ -35,6 +35,7 @@ class Searches:
         # A language model of the user's own already says what else may be said.
         self._other_words = model.other_words if options.reject and task.free.grammar is None else None
         self._free = self._search(task.free, model.hmms)
+        self._bare_words = (task.constrained if task.constrained and task.constraint.is_number else task.free).words
         self._constrained: Search | None = None
         if task.constrained:
             self._constrained = self._search(task.constrained, self.hmms if task.constrained.grammar else model.hmms)
@@ -52,6 +53,11 @@ class Searches:
     def _open(self) -> OpenSearch:
         assert self._other_words is not None
         return OpenSearch(self.hmms, self._model.decoding, self._task.free, self._other_words.bigram)
+
+    @cached_property
+    def _bare(self) -> Search:
+        """The search with no other speech and no groups, whose strings the open search may leave too far behind."""
+        return self._search(SearchSpace(self._bare_words, reject=False), self._model.hmms)
 
     @cached_property
     def live(self) -> TokenPassing | None:
@@ -75,6 +81,7 @@ class Searches:
             search.warm_up()
         if self._other_words:
             self._open.warm_up()
+            self._bare.warm_up()
 
     def unconstrained(self, acoustics: Acoustics) -> list[Hypothesis]:
         """Finds what was said, whether or not it fits. Other words are searched only if the plain search has doubts."""
@@ -83,9 +90,15 @@ class Searches:
         if self._is_forced and has_same_words and not task.constraint.is_field:
             return []  # all that could be taken from it, the constrained search finds too
         found = self._free.best(acoustics.scores, self._count, near_only=True)
-        if self._other_words and found and _has_doubts(found, acoustics, self._model.decoding):
-            return self._open.best(acoustics.scores, max(self._count, _MORE_RIVALS))
+        if self._other_words and found and self._has_doubts(found[0], acoustics):
+            among_others = self._open.best(acoustics.scores, max(self._count, _MORE_RIVALS))
+            return among_others + self._bare.best(acoustics.scores, self._count, near_only=True)
         return found
+
+    def _has_doubts(self, best: Hypothesis, acoustics: Acoustics) -> bool:
+        if best.others or not {*best.words} <= {*self._bare_words}:
+            return True
+        return max(acoustics.shortfalls(best.spans), default=0.0) > self._model.decoding.doubt_shortfall
 
     def constrained(
         self, scores: np.ndarray, hypotheses: Sequence[Hypothesis], meanings: Sequence[Interpretation]
@@ -136,10 +149,6 @@ class Searches:
         """Finds more strings by a wider search, so that asking for alternatives never changes the best one."""
         search = self._constrained if self._constrained and self._task.constraint.is_expected else self._free
         return search.best(scores, count, near_only=False)
-
-
-def _has_doubts(found: Sequence[Hypothesis], acoustics: Acoustics, weights: SearchWeights) -> bool:
-    return bool(found[0].others) or max(acoustics.shortfalls(found[0].spans), default=0.0) > weights.doubt_shortfall
 
 
 def _is_beyond_correction(count: int, lengths: tuple[int, ...], weights: SearchWeights) -> bool:

@@ -22,6 +22,7 @@ from recognizer.search.weights import SearchWeights, word_scores
 _KEPT_ENDS = 24  # of words, at each frame
 _FREE = [tokens.EDGE, tokens.ASKED, tokens.UNKNOWN]  # every step among these is free, as in the other searches
 _KEPT_WAYS = 10  # into each word
+_MARGIN = 2 * MARGIN  # since the decision's priors may reorder its strings by as much again
 _FRAMES_PER_CHECK = 200  # of the deadline
 
 
@@ -48,7 +49,7 @@ class OpenSearch:
     def best(self, scores: np.ndarray, count: int) -> list[Hypothesis]:
         """Gives up to `count` strings, best first. They differ in the words asked for, or in others that matter."""
         lattice, endings = self._lattice(*self._word_ends(scores))
-        return best_strings(lattice, endings, self._spelling, count, MARGIN / self._weights.posterior_scale)
+        return best_strings(lattice, endings, self._spelling, count, _MARGIN / self._weights.posterior_scale)
 
     def other_word_weights(self, hypothesis: Hypothesis) -> dict[int, float]:
         """Gives each other word of a string what the bigram charged for it there, for a search with no bigram."""

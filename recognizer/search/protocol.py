@@ -50,6 +50,11 @@ class Hypothesis(NamedTuple):
     spans: tuple[WordSpan, ...]  # one per word; pauses are left out
     others: tuple[Timed, ...] = ()  # the filler, and words that weren't asked for
 
+    @property
+    def is_interrupted(self) -> bool:
+        spans = self.spans
+        return bool(spans) and any(spans[0].start < span.start < spans[-1].start for _, span in self.others)
+
     def in_order(self) -> list[Timed]:
         return sorted((*zip(self.words, self.spans, strict=True), *self.others), key=lambda timed: timed[1].start)
 

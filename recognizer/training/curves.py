@@ -9,7 +9,8 @@ from recognizer.decision.candidates import weighed
 from recognizer.decision.confidence import Calibration, Logistic
 from recognizer.decision.decide import Answer, needs_presence_test, presence_evidence
 from recognizer.decision.evidence import Evidence
-from recognizer.decision.rules import Interpretation, Situation
+from recognizer.decision.rules import Interpretation
+from recognizer.decision.situation import Situation
 
 _PULL = 0.1  # toward zero weights, which keeps a fit on few errors finite
 _NEWTON_STEPS = 40

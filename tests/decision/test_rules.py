@@ -1,65 +1,16 @@
-"""Each rule on either side of its boundary.
-
-An utterance is written out: capitals are asked for, small letters are other words, and each dot is 40 ms of silence.
-"""
-
-from dataclasses import replace
+"""Each rule on either side of its boundary."""
 
 import pytest
 
 from recognizer.decision.confidence import Calibration, Logistic
-from recognizer.decision.decide import Answer, Withheld, decide
-from recognizer.decision.rules import Situation, interpret
+from recognizer.decision.rules import interpret
+from recognizer.decision.situation import Situation
 from recognizer.hmm.word_models import FILLER
-from recognizer.language.constraints import Constraint, Number
+from recognizer.language.constraints import Number
 from recognizer.language.digits import DIGIT_NAMES
 from recognizer.language.patterns import passes_luhn
-from recognizer.search.protocol import Hypothesis, WordSpan
-from recognizer.search.weights import SearchWeights
-
-WEIGHTS = SearchWeights(posterior_scale=1.0, mismatch_odds=2.0, background_db=24.0, cue_odds=1.0, stray_odds=3.0)
-DIGITS, PIN, COMMANDS = Number(), Number((4,)), Constraint()
-FRAMES = 8
-
-
-class Acoustics:
-    frame_seconds = 0.04
-
-    def __init__(self, levels):
-        self._levels = levels
-
-    def level(self, span):
-        return self._levels.get(span.model, 0.0)
-
-    def fit(self, _):
-        return 0.0
-
-    stray_sound = fit
-
-    def shortfalls(self, spans):
-        return [0.0] * len(spans)
-
-
-def string(text, score=0.0):
-    """A word's model is its place in the text."""
-    asked, others, frame = [], [], 0
-    for place, token in enumerate(text.split()):
-        if not token.strip("."):
-            frame += len(token)
-            continue
-        span = WordSpan(place, frame, frame := frame + FRAMES, 0.0, score)
-        (asked if token.isupper() else others).append((FILLER if token == "?" else token.lower(), span))
-    return Hypothesis(score, tuple(word for word, _ in asked), tuple(span for _, span in asked), tuple(others))
-
-
-def outcome(*strings, constraint=DIGITS, levels=None, check=None, calibration=Calibration(), **changes):  # noqa: B008
-    """Takes texts, or texts with their scores. Gives the answer, the reason for withholding one, or None."""
-    situation = Situation(constraint, Acoustics(levels or {}), WEIGHTS, knows_other_words=True)._replace(**changes)
-    hypotheses = [string(each) if isinstance(each, str) else string(*each) for each in strings]
-    decision = decide([interpret(each, situation) for each in hypotheses], situation, calibration, check)
-    if isinstance(decision, Answer):
-        return decision.best.reading.value or " ".join(decision.best.hypothesis.words)
-    return decision.rejection.reason if isinstance(decision, Withheld) else None
+from recognizer.search.protocol import WordSpan
+from tests.decision.written import COMMANDS, DIGITS, FRAMES, PIN, WEIGHTS, Acoustics, outcome, string
 
 
 @pytest.mark.parametrize(
@@ -104,6 +55,13 @@ def test_what_one_string_means(text, constraint, expected):
 def test_the_field_that_would_take_it_is_named():
     situation = Situation(DIGITS, Acoustics({}), WEIGHTS, True)
     assert "--expect money" in interpret(string("TWENTY TWO dollars"), situation).meaning.explanation
+
+
+@pytest.mark.parametrize(("frames", "expected"), [(4, "arm"), (5, "mismatch")])
+def test_a_breath_beside_a_command_is_no_word(frames, expected):
+    command = string("ARM")
+    breath = command._replace(others=((FILLER, WordSpan(1, FRAMES, FRAMES + frames, 0.0)),))
+    assert outcome(breath, constraint=COMMANDS) == expected
 
 
 def test_a_model_with_no_other_words_cannot_tell_that_a_command_ran_on():
@@ -163,8 +121,3 @@ def test_a_check_digit_corrects_only_where_one_correction_stands_out():
     assert outcome(said("4126", 0), said("4127", -5), check="luhn") == "check"
     assert outcome(said("4126", 0), said("4127", -2), said("4226", -2.2), check="luhn") == "check"
     assert outcome(said("4126", 0), said("4127", -2), said("4226", -4), check="luhn") == "4127"
-
-
-def test_a_short_sound_beside_a_number_is_likelier_to_be_an_unclear_digit():
-    strings = "ONE TWO ?", ("ONE TWO SIX", -3.0)
-    assert [outcome(*strings, weights=replace(WEIGHTS, aside_penalty=each)) for each in (0.3, 0.5)] == ["12", "126"]

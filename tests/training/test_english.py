@@ -25,6 +25,8 @@ from english import stages
 from english.assembling import assemble
 from english.corpora import Sources
 from english.fitting import descent
+from english.fitting.priors import fitted_priors
+from english.fitting.runner import Choice, TrialResult
 from english.fitting.stage import fit_model
 from english.networks import NetworkSize
 from english.synthetic.kokoro import blocked_convolution
@@ -32,6 +34,7 @@ from english.trials.trial import Trial
 from english.words.letter_to_sound import dictionary_entries, learn_letter_to_sound
 from english.words.other_words import backed_off
 from english.work import Work
+from recognizer.decision.priors import Traits
 from recognizer.training.neural.torch_network import NetworkShape
 from recognizer.training.neural.trainer import Schedule
 
@@ -91,7 +94,22 @@ def test_both_networks_learn_digits_and_the_fitting_reports_on_each_weight(corpo
         for model in (models["digits"], fitted)
     )
     assert after < before
-    assert "The weight word_penalty" in (tmp_path / "report.txt").read_text()
+    assert "The trait has_words" in (tmp_path / "report.txt").read_text()
+
+
+def test_the_priors_are_those_that_choose_the_right_answers(rng):
+    """The right string is the best once each other word is charged 9. Its own words have nothing to do with it."""
+    nothing, pairs = Traits(*[0] * len(Traits._fields)), []
+    for _ in range(400):
+        scores, others, words = rng.normal(0, 18, 5), rng.integers(4, size=5), rng.integers(4, size=5)
+        choices = [
+            Choice(scores[n], nothing._replace(other_words=others[n], words=words[n]), "abcde"[n]) for n in range(5)
+        ]
+        pairs.append((Trial("", None, "abcde"[np.argmax(scores - 9 * others)]), TrialResult("numbers", choices)))
+    fitted = fitted_priors(pairs)
+    assert fitted.priors["numbers"] == pytest.approx({"other_words": -9.0, "words": 0.0}, abs=1.0)
+    assert fitted.priors["fields"] == {}
+    assert fitted.cost < fitted_priors(pairs, ["words"]).cost / 2
 
 
 def test_every_row_of_the_bigram_is_a_distribution_that_follows_its_counts(rng):

@@ -1,14 +1,11 @@
 """Fits the curves from evidence to probability, and counts what the decision then gets wrong."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
-from english.fitting.runner import FIELDS, KINDS, NUMBERS, WORDS, TrialResult
-from english.trials.trial import NO_ANSWER, Trial
+from english.fitting.runner import KINDS, Pair, of_all_kinds
+from english.trials.trial import NO_ANSWER
 from recognizer.decision.confidence import Calibration, Logistic
 from recognizer.training.curves import FURTHER_EVIDENCE, Judged, fit_logistic, judged_words
-
-Pair = tuple[Trial, TrialResult]
 
 
 def presence_curves(pairs: Sequence[Pair], further: Sequence[str] = FURTHER_EVIDENCE) -> dict[str, Logistic]:
@@ -33,7 +30,7 @@ def total_cost(pairs: Sequence[Pair], further: Sequence[str] = FURTHER_EVIDENCE)
     return sum(trial.weight * trial.cost(outcome) for (trial, _), outcome in given)
 
 
-def fitted_calibration(pairs: Sequence[Pair]) -> Calibration:
+def fitted_calibration(pairs: Sequence[Pair], priors: Mapping[str, dict[str, float]]) -> Calibration:
     presence, curves = presence_curves(pairs), {}
     answered = [pair for pair, outcome in zip(pairs, outcomes(pairs), strict=True) if outcome]
     for kind in presence:
@@ -49,5 +46,5 @@ def fitted_calibration(pairs: Sequence[Pair]) -> Calibration:
             for judged in judged_words(result.word_evidence, result.outcome == trial.answer, trial.weight)
         ]
         word, string = (fit_logistic(each, FURTHER_EVIDENCE) for each in (words, strings))
-        curves[kind] = Calibration(word, string, presence=presence[kind])
-    return replace(curves[NUMBERS], of_words=curves.get(WORDS), of_fields=curves.get(FIELDS))
+        curves[kind] = Calibration(word, string, presence=presence[kind], priors=priors[kind])
+    return of_all_kinds(curves)

@@ -22,15 +22,12 @@ class Weight(NamedTuple):
 
 _GRAMMARS, _FIELDS = ("grammar", "grammar_text"), ("expect", "code", "one_of")
 WEIGHTS = {
-    "filler_frame_penalty": Weight(0.3, None),
-    "filler_penalty": Weight(2.0),
-    "word_penalty": Weight(0.8),
+    "filler_frame_penalty": Weight(0.5, None),
     "other_words_weight": Weight(0.2),
     "other_speech_penalty": Weight(1.5, least=-20),
     "group_penalty": Weight(1.0),
     "phone_share": Weight(0.15, most=1),
     "companion_share": Weight(0.15, most=1),
-    "empty_bonus": Weight(2.0),
     "aside_penalty": Weight(0.3),
     "word_duration_weight": Weight(0.2),
     "background_db": Weight(4.0),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from english.fitting.descent import CoordinateDescent
-from english.fitting.runner import TrialRunner
+from english.fitting.runner import TrialRunner, priors_of, with_priors
 from english.fitting.settings import settings_of, with_settings
 from english.trials.trial import Trial
 from recognizer.model.model import Model
@@ -18,6 +18,7 @@ def fit_model(run: Run, folder: Path, model: Model, trials: Sequence[Trial], lik
         model = with_settings(
             model, start | {name: value for name, value in settings_of(like).items() if name in start}
         )
+        model = with_priors(model, priors_of(like.calibration))
     suited = [trial for trial in trials if model.phone_set or trial.is_for_digits]
     descent = CoordinateDescent(model, TrialRunner(model, suited, run.workers.count), run.progress)
     descent.descend()

@@ -72,6 +72,12 @@ def in_a_sentence(rng: Random) -> Prompt:
     return Prompt(_within(rng, _CARRIERS, _one_by_one(digits)), digits, asking(length=count) * (rng.random() < 0.3))
 
 
+def with_ohs(rng: Random) -> Prompt:
+    digits = _digits(rng, rng.randrange(4)) + "0" + _digits(rng, rng.randrange(4))
+    text = _within(rng, _FIELD_CARRIERS, _one_by_one(digits).replace("zero", "oh"))
+    return Prompt(text, digits, asking(length=len(digits)) * (rng.random() < 0.4))
+
+
 def in_groups(rng: Random, missing: int = 0) -> Prompt:
     groups = [rng.randrange(10, 100) if rng.random() < 0.75 else rng.randrange(1, 10) for _ in range(3)]
     groups = [each + (each % 10 == 0 and each > 10) for each in groups]  # "twenty" and "five" would be 25
@@ -182,6 +188,7 @@ def no_answer_to_a_field(rng: Random) -> Prompt:
 # Each kind, and how many of it each voice says.
 PROMPTS: dict[str, tuple[Callable[[Random], Prompt], int]] = {
     "A number inside a sentence": (in_a_sentence, 40),
+    "A number with oh for zero": (with_ohs, 24),
     "A number in groups": (in_groups, 12),
     "A grouped number that is a digit short": (lambda rng: in_groups(rng, missing=1), 12),
     "A slip and its correction": (with_a_slip, 16),

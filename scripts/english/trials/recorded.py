@@ -25,6 +25,7 @@ from recognizer.training.neural.recordings import Recording
 
 _STRING_SETS = ("adult-strings", "child-strings", "accented-numbers", "triples", "spoken-numbers")
 _EXPECTED_SILENCE = 0.25  # where an answer is asked for, other sounds are this much rarer
+_UNASKED_ANSWER = 2.0  # an answer that nobody gave is so much worse than a missing one
 _MOST_HELD_OUT = 150  # of each kind
 _LONGEST_SENTENCE_SECONDS = 6
 _LIST_LENGTH = 10_000
@@ -90,7 +91,8 @@ class RecordedTrials:
         self._people = people
 
     def all(self) -> list[Trial]:
-        return [*self._strings(), *self._lone_digits(), *self._no_numbers(), *self._among_words(), *self._typed()]
+        kinds = self._strings, self._lone_digits, self._no_numbers, self._among_words, self._typed, self._held_out
+        return [trial for kind in kinds for trial in kind()]
 
     def _dev(self, *names: str) -> list[Labelled]:
         return [each for name in names for each in read_set(self._sets, f"dev-{name}")]
@@ -127,16 +129,17 @@ class RecordedTrials:
 
     def _no_numbers(self) -> Iterator[Trial]:
         def without_numbers(recordings: Iterable[Recording]) -> list[np.ndarray]:
-            kept = [each for each in recordings if {*each.utterance.words}.isdisjoint(NUMBER_WORDS)]
+            kept = [each for each in recordings if {*each.utterance.words}.isdisjoint({*NUMBER_WORDS, "o"})]
             return [each.samples.astype(np.float32) for each in self._some(kept)]
 
         noises = [clip for noise in self._noises for clip in (noise, *np.array_split(noise, 3))]
         for title, sounds in {
-            "No digits": self._no_digits + without_numbers(self._words) + without_numbers(self._sentences),
+            "dev-not-digits": self._no_digits,
+            "No digits": without_numbers(self._words) + without_numbers(self._sentences),
             "Noise": noises,
         }.items():
             for samples in sounds:
-                yield Trial(title, samples, NO_ANSWER)
+                yield Trial(title, samples, NO_ANSWER, weight=_UNASKED_ANSWER)
                 yield Trial(f"{title}, where one is asked for", samples, NO_ANSWER, asking(length=1), _EXPECTED_SILENCE)
 
     def _among_words(self) -> Iterator[Trial]:
@@ -176,3 +179,17 @@ class RecordedTrials:
                 yield Trial("No field", samples, NO_ANSWER, asking(expect=kind), _EXPECTED_SILENCE)
         yield from in_a_list("Spelled names", names)
         yield from in_a_list("Codes", self._dev("codes"))
+
+    def _held_out(self) -> Iterator[Trial]:
+        for recording in self._people:
+            words, samples = recording.utterance.words, recording.samples.astype(np.float32)
+            if len(words) > 1 and (digits := digit_string(words)):
+                yield Trial("Numbers by held-out speakers", samples, digits)
+            elif len(words) > 1 and all(len(word) == 1 for word in words):
+                yield Trial("Letters by held-out speakers", samples, "".join(words).upper(), asking(expect="letters"))
+        menu = ("one", "two", "three", "four")
+        for recording in self._some([each for each in self._words if each.utterance.text in DIGIT_OF]):
+            word, samples = recording.utterance.text, recording.samples.astype(np.float32)
+            yield Trial(
+                "Digits, of which four are listed", samples, DIGIT_OF[word] * (word in menu), asking(words=menu)
+            )

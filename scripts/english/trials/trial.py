@@ -1,7 +1,7 @@
 """One utterance, what is asked of it, and what each outcome costs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,10 +43,12 @@ def asking(**options: Any) -> Asked:
 
 
 def outcome_of(result: Result) -> str:
-    if result.slots:
-        return slots_as_text(result.slots)
-    is_spelled = all(len(word.word) == 1 for word in result.words)
-    return result.value or (result.text.replace(" ", "").upper() if is_spelled else result.text)
+    return as_outcome([word.word for word in result.words], result.value, result.slots or {})
+
+
+def as_outcome(words: Sequence[str], value: str | None, slots: Mapping[str, str]) -> str:
+    is_spelled = all(len(word) == 1 for word in words)
+    return slots_as_text(slots) or value or ("".join(words).upper() if is_spelled else " ".join(words))
 
 
 def slots_as_text(slots: Mapping[str, str]) -> str:
