@@ -73,12 +73,14 @@ def strongest_objection(
 def log_odds_against(answer: Candidate, objection: Interpretation, situation: Situation) -> float:
     """Weighs an objection by its lead over the answer, less its allowance.
 
-    So a constraint corrects a doubtful word, but can't make one up or hide a clear one.
+    So a constraint corrects a doubtful word, but can't make one up or hide a clear one. A list's allowance is for
+    the whole string, and any other for each stretch of it.
     """
     weights, rival, favour = situation.weights, objection.hypothesis, objection.prior - answer.prior
     if situation.bonuses:
         rival = with_shared_bonuses(rival, answer.hypothesis, situation.bonuses)
-    if (lead := rival.score - answer.hypothesis.score) + favour > 0 and objection.breaks_constraint:
+    is_unlisted = isinstance(objection.meaning, Rejection) and objection.meaning.rarity is not None
+    if (lead := rival.score - answer.hypothesis.score) + favour > 0 and objection.breaks_constraint and not is_unlisted:
         slur = situation.constraint.allows_slurs * weights.slur_odds / weights.posterior_scale
         lead = greatest_lead(rival, answer.hypothesis, situation.constraint.key_of, slur)
     return weights.posterior_scale * (lead + favour + answer.reading.weight) - objection.allowance

@@ -12,6 +12,7 @@ from recognizer.language.cues import CORRECTIONS, FIELD_WORDS, HARMLESS, HESITAT
 from recognizer.language.names import ORDINALS
 from recognizer.language.numbers import TENS, Breaks, are_numbers
 from recognizer.search.protocol import Hypothesis
+from recognizer.search.weights import SearchWeights
 
 PAUSE_SECONDS = 0.2  # a silence between two words that is longer than any stop's closure
 BREATH_SECONDS = 0.5  # words further apart than this are in different phrases
@@ -50,11 +51,15 @@ def _meaning(hypothesis: Hypothesis, situation: Situation) -> Interpretation:
         return Interpretation(corrected, rejection, cue_odds)
     if (reading := next(readings(corrected, situation), None)) is None:
         rejection = situation.constraint.rejection(corrected.words, breaks_of(corrected, situation))
-        allowance = situation.weights.mismatch_odds + min(situation.weights.field_odds, rejection.leeway)
-        return Interpretation(corrected, rejection, allowance, breaks_constraint=True)
+        return Interpretation(corrected, rejection, _allowance(rejection, situation.weights), breaks_constraint=True)
     if rejection := stray_word(corrected, situation):
         return Interpretation(corrected, rejection, situation.weights.stray_odds)
     return Interpretation(corrected, reading)
+
+
+def _allowance(rejection: Rejection, weights: SearchWeights) -> float:
+    unlisted = weights.rarity_weight * (rejection.rarity or 0.0)
+    return weights.mismatch_odds + weights.field_odds * rejection.is_malformed + unlisted
 
 
 def taken_as_it_is(hypotheses: Sequence[Hypothesis], situation: Situation) -> list[Interpretation]:
@@ -85,7 +90,8 @@ def without_faint_speech(hypothesis: Hypothesis, situation: Situation) -> Hypoth
 
     A live network normalises by the past alone, so whoever speaks first sounds as loud to it as the caller will.
     """
-    limit = situation.weights.background_db
+    weights = situation.weights
+    limit = situation.constraint.is_number * weights.number_background_db or weights.background_db
     if not limit or not hypothesis.words or len(timed := hypothesis.in_order()) < 2:
         return hypothesis
     loudest = max(map(situation.acoustics.level, hypothesis.spans))

@@ -29,7 +29,8 @@ class Reading(NamedTuple):
 class Rejection(NamedTuple):
     reason: str
     explanation: str  # follows what was heard
-    leeway: float = 0.0  # the most, in log odds, by which a field may overrule the sound for being well formed
+    is_malformed: bool = False  # it has a field's length, but not its form
+    rarity: float | None = None  # where it isn't in a list: the log odds for any one entry against it, before the sound
 
 
 class Constraint:

@@ -115,7 +115,7 @@ class Searches:
             found = self._free.best(
                 scores, max(self._count, _MORE_RIVALS), near_only=True
             )  # said in groups, one may fit
-        if (least := self._least_score(hypotheses, task.constrained.lengths)) == np.inf:
+        if (least := self._least_score(hypotheses, meanings, task.constrained.lengths)) == np.inf:
             return found
         if isinstance(search, GraphSearch) and (task.grammar or task.constraint.is_field):
             worded = next((each for each in hypotheses if each.words), None)
@@ -135,7 +135,9 @@ class Searches:
         has_weights = self._options.has_grammar and any(each.words for each in hypotheses)
         return not self._options.check and not has_weights
 
-    def _least_score(self, hypotheses: Sequence[Hypothesis], lengths: tuple[int, ...] | None) -> float:
+    def _least_score(
+        self, hypotheses: Sequence[Hypothesis], meanings: Sequence[Interpretation], lengths: tuple[int, ...] | None
+    ) -> float:
         """Gives the score below which no string could be the answer."""
         if not hypotheses or self._is_forced:
             return -np.inf
@@ -143,7 +145,8 @@ class Searches:
         if lengths and _is_beyond_correction(count, lengths, weights):
             return np.inf
         widest = weights.widest_mismatch_odds + self._task.constraint.is_field * weights.field_odds
-        return hypotheses[0].score - ((1 + count // _WORDS_PER_SLUR) * widest + MARGIN) / weights.posterior_scale
+        allowance = max((1 + count // _WORDS_PER_SLUR) * widest, meanings[0].allowance)
+        return hypotheses[0].score - (allowance + MARGIN) / weights.posterior_scale
 
     def further(self, scores: np.ndarray, count: int) -> list[Hypothesis]:
         """Finds more strings by a wider search, so that asking for alternatives never changes the best one."""

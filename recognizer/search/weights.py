@@ -29,10 +29,12 @@ class SearchWeights:
     phone_bonus: float = between(0.0, 0, 1000)  # and for each of their phones, or a shorter word always fits better
     empty_bonus: float = between(0.0, -1000, 1000)  # for hearing no word at all
     background_db: float = between(0.0, 0, 100)  # words this far below the loudest are dropped; 0 keeps all
+    number_background_db: float = between(0.0, 0, 100)  # in place of it for numbers, whose words are all stressed
     # How much better, in scaled log odds, a string that breaks the constraints may fit before the result is withheld.
     mismatch_odds: float = between(8.0, 0, 1e9)
     slur_odds: float = between(0.0, 0, 1000)  # added to that where other words, and no digit, are in dispute
     field_odds: float = between(4.0, 0, 1000)  # added to it where a string has a field's length, but not its form
+    rarity_weight: float = between(0.8, 0, 100)  # and, where it isn't in a list, this times its rarity there
     stray_odds: float = between(0.0, -1000, 1000)  # in place of it, for a command that runs on into some other word
     cue_odds: float = between(0.0, -1000, 1000)  # and for a correction, a negation or a word such as "point"
     other_words_weight: float = between(1.0, 0, 100)  # of their bigram

@@ -1,5 +1,7 @@
 """Each rule on either side of its boundary."""
 
+from dataclasses import replace
+
 import pytest
 
 from recognizer.decision.confidence import Calibration, Logistic
@@ -8,6 +10,8 @@ from recognizer.decision.situation import Situation
 from recognizer.hmm.word_models import FILLER
 from recognizer.language.constraints import Number
 from recognizer.language.digits import DIGIT_NAMES
+from recognizer.language.fields.kinds import field_of
+from recognizer.language.fields.one_of import OneOf, entries_by_spelling
 from recognizer.language.patterns import passes_luhn
 from recognizer.search.protocol import WordSpan
 from tests.decision.written import COMMANDS, DIGITS, FRAMES, PIN, WEIGHTS, Acoustics, outcome, string
@@ -76,6 +80,20 @@ def test_a_model_with_no_other_words_cannot_tell_that_a_command_ran_on():
 )
 def test_faint_words_are_someone_elses(levels, expected):
     assert outcome("ONE TWO THREE", levels=levels) == expected
+
+
+def test_a_number_may_have_a_narrower_range_of_levels_than_a_command():
+    narrower = {"weights": replace(WEIGHTS, number_background_db=16.0), "levels": {1: -20}}
+    assert outcome("ONE TWO", **narrower) == "1"
+    assert outcome("ARM ALARM", constraint=COMMANDS, **narrower) == "arm alarm"
+
+
+def test_a_list_corrects_a_string_that_is_unlike_its_entries_but_not_one_that_might_be_among_them():
+    code = field_of("code")
+    listed = OneOf(code, code.words, code, entries_by_spelling([f"ZB{number}" for number in range(100, 1000, 2)]))
+    entry = ("Z B ONE TWO TWO", -7.0)
+    assert outcome("Z D ONE TWO TWO", entry, constraint=listed) == "ZB122"
+    assert outcome("Z B ONE THREE THREE", entry, constraint=listed) == "mismatch"
 
 
 def test_a_faint_talker_cannot_deny_the_callers_number():

@@ -4,12 +4,14 @@ import datetime
 import re
 from decimal import Decimal
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from num2words import num2words
 
 from recognizer import RecognizerError, RecognizerWarning
+from recognizer.language.fields.character_trigram import CharacterTrigram
 from recognizer.language.fields.kinds import field_of
 from recognizer.language.fields.list_file import read_entries
 from recognizer.language.fields.one_of import MOST_ENTRIES, OneOf, entries_by_spelling
@@ -144,6 +146,14 @@ def test_a_list_gives_its_own_entry_and_offers_only_near_ones_to_the_search():
     assert grammar.best_path(words_of("s w one a one a a"))
     assert not grammar.best_path(near)
     assert len(grammar.arcs) < 200
+
+
+def test_the_trigram_of_a_list_gives_the_chances_with_which_its_entries_were_drawn(rng):
+    drawn = [f"ZZ{number:03d}" for number in rng.integers(1000, size=200_000)]
+    trigram = CharacterTrigram(drawn)
+    # After two digits it can't tell whether a third follows: that does half of the time.
+    assert np.exp(trigram.log_probability("ZZ471")) == pytest.approx(1 / 1000 / 4, rel=0.15)
+    assert trigram.log_probability("ZQ471") < trigram.log_probability("ZZ471") - 8 < 0
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ class Code(Field):
             return Rejection(TOO_FEW if is_cut_short else MISMATCH, "which spells nothing whole")
         if len(value) not in (lengths := sorted({len(_marks(shape)) for shape in self.shapes})):
             return wrong_count(len(value), lengths, "character")
-        return Rejection(MISMATCH, "which doesn't have the code's shape", leeway=math.inf)
+        return Rejection(MISMATCH, "which doesn't have the code's shape", is_malformed=True)
 
     def wants_more(self, words: Sequence[str]) -> bool:
         longest = max((len(_marks(shape)) for shape in self.shapes), default=math.inf)

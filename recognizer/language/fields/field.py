@@ -1,7 +1,6 @@
 """What all fields share, and the kind that is written as a JSGF grammar with a tag on each part."""
 
 import functools
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -77,7 +76,7 @@ class GrammarField(Field):
             return outcome
         if self.grammar.can_begin([word for word in words if self.key_of(word)]) or self.grammar.can_begin(words):
             return Rejection(TOO_FEW, f"which is only the beginning of {self.noun}")
-        return Rejection(MISMATCH, f"which isn't {self.noun}", leeway=math.inf)
+        return Rejection(MISMATCH, f"which isn't {self.noun}", is_malformed=True)
 
     def key_of(self, word: str) -> str | None:
         return None if word in _JOINING_WORDS else "zero" if word in ("oh", "nought") else word

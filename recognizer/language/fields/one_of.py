@@ -4,11 +4,11 @@ import bisect
 import math
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from recognizer.common.errors import UsageError
 from recognizer.language.constraints import MISMATCH, Constraint, Reading, Rejection
+from recognizer.language.fields.character_trigram import CharacterTrigram
 from recognizer.language.fields.code import Code
 from recognizer.language.fields.field import Field, GrammarField
 from recognizer.language.fields.spelling import spelling_tree
@@ -47,7 +47,7 @@ class OneOf(Field):
         self._inner, self._words, self._unshaped, self._entries = inner, words, unshaped, entries
         self._keys, self.is_number, self.allows_slurs = sorted(entries), inner.is_number, inner.allows_slurs
         self._usual_length = sorted(map(len, entries))[len(entries) // 2]
-        self._characters, self._by_length = len({*"".join(self._keys)}), Counter(map(len, entries))
+        self._trigram = CharacterTrigram(self._keys)
 
     @property
     def words(self) -> Sequence[str]:
@@ -65,11 +65,9 @@ class OneOf(Field):
     def rejection(self, words: Sequence[str], breaks: Breaks = NO_BREAKS) -> Rejection:
         if not any(self._inner.readings(words, breaks)):
             return self._inner.rejection(words, breaks)
-        # The fewer of all such strings are listed, the likelier it is that a near miss was misheard.
-        length = len(self._value(words))
-        listed = sum(self._by_length[length + change] for change in (-1, 0, 1))
-        leeway = length * math.log(self._characters) - math.log(listed + 1)
-        return Rejection(MISMATCH, "which isn't in the list", max(leeway, 0.0))
+        # The less it is like the entries, and the fewer they are, the likelier it is that one of them was misheard.
+        rarity = -math.log(len(self._keys)) - self._trigram.log_probability(spelled(self._value(words)))
+        return Rejection(MISMATCH, "which isn't in the list", rarity=max(rarity, 0.0))
 
     def wants_more(self, words: Sequence[str]) -> bool:
         """Waits while the string begins a longer entry, or is shorter than most entries are."""
