@@ -23,6 +23,7 @@ class Traits(NamedTuple):
     is_lone: float
     has_groups: float  # most callers say none, and one who does may say several
     shortfall: float  # of its worst word: see Acoustics
+    misfit: float  # what its words lose, in all, to each frame's best state
     faintness: float  # of its words, in bels below the loudest speech, squared: they may be someone else's
     sound_alikes: float  # words such as "two", run together with other speech
     other_words: float
@@ -42,6 +43,7 @@ def traits_of(hypothesis: Hypothesis, situation: Situation) -> Traits:
         is_lone=len(words) == 1,
         has_groups=not _GROUPS.isdisjoint(words),
         shortfall=max(situation.acoustics.shortfalls(spans), default=0.0),
+        misfit=sum(situation.acoustics.fit(span) * (span.start - span.end) for span in spans),
         faintness=sum((min(loudest - level(span), _FAINTEST_DB) / 10) ** 2 for span in spans),
         sound_alikes=sum(word in SOUND_ALIKE for word, _ in beside),
         other_words=len(others) - fillers,

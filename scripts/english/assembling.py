@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from english.fitting.settings import settings_of, with_settings
 from english.networks import RECIPE
 from english.speech.labels import LabelledSpeech
 from english.speech.store import RATE, TICKS_PER_FRAME
@@ -22,6 +23,7 @@ from recognizer.training.neural.training import filterbank_analysis
 from recognizer.training.recipe import recorded_recipe
 
 _STEADY_RANGE = 0.35  # 6 dB. A wider one begins to cost accuracy on the dev sets
+_FIRST_GROUP_PENALTY = 6.0  # where its fitting starts; the recipe has the other weights' starts
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
@@ -38,6 +40,7 @@ def assemble(trained: Trained, encoder: Encoder) -> dict[str, Model]:
     network = replace(trained.small, steady_range=_STEADY_RANGE)
     small = Model(front_end, hmms, network, RECIPE.decoding, recipe=recorded_recipe(RECIPE), notes=notes)
     small = replace(small, other_words=trained.other_words)
+    small = with_settings(small, settings_of(small) | {"group_penalty": _FIRST_GROUP_PENALTY})
     large = replace(
         small,
         front_end=FrontEnd(WHISPER_ANALYSIS, encoder_checksum=encoder.checksum),

@@ -31,6 +31,11 @@ def test_the_traits_of_worked_examples():
     )
 
 
+def test_the_misfit_is_summed_over_the_frames_of_the_words_asked_for(monkeypatch):
+    monkeypatch.setattr(Acoustics, "fit", lambda _, span: (-0.5, -9.0, -0.25)[span.model])
+    assert traits("ONE please SIX")["misfit"] == 8 * 0.5 + 8 * 0.25
+
+
 def test_a_digit_is_a_sound_alike_only_where_it_runs_into_other_speech():
     texts = "ONE TWO .. leave", "ONE TWO ... leave", "ONE SIX leave", "ask FOUR help"
     assert [traits(text).get("sound_alikes", 0) for text in texts] == [1, 0, 0, 2]

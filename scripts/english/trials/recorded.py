@@ -108,7 +108,7 @@ class RecordedTrials:
         talkers = [each.samples.astype(np.float32) for each in self._sentences]
         for samples, _, digits in self._dev(*_STRING_SETS):
             counted, worse, change = asking(length=len(digits)), self._worse(samples), int(self._rng.choice([-1, 1]))
-            yield Trial("Strings", samples, digits, weight=2.0)
+            yield Trial("Strings", samples, digits, weight=4.0)
             yield Trial("Strings, with their length", samples, digits, counted, weight=2.0)
             yield Trial("Strings in noise", worse, digits, counted * (self._rng.random() < 0.5))
             yield Trial("Strings of the wrong length", samples, NO_ANSWER, asking(length=len(digits) + change or 2))
