@@ -51,7 +51,7 @@ def make_models(work: Work, sources: Sources, output: Path) -> None:
         return tuple(getattr(model, part.name) for part in fields(model))
 
     for name, model in models.items():
-        models[name] = last = Model(*work.stage(f"14-{name}", functools.partial(fitted, model=model, like=last)))
+        models[name] = last = Model(*work.stage(f"15-{name}", functools.partial(fitted, model=model, like=last)))
         last.save(output / f"{name}.model")
 
     def general_speech(*_: object) -> tuple:
@@ -61,7 +61,7 @@ def make_models(work: Work, sources: Sources, output: Path) -> None:
         sounds = general_sounds(list(trained.speech.of_speakers(held_out=False).values()), noises)
         return tuple(fit_general_speech(models, sounds).items())
 
-    write_atomically(output / FILE_NAME, model_file.encode(dict(work.stage("15-general-speech", general_speech))))
+    write_atomically(output / FILE_NAME, model_file.encode(dict(work.stage("16-general-speech", general_speech))))
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from recognizer.model.phone_set import PhoneSet
 from recognizer.training.data.passes import Run
 from recognizer.training.neural.examples import Example, ExampleSource
 from recognizer.training.neural.losses import Objective
+from recognizer.training.neural.optimiser import Weights
 from recognizer.training.neural.recordings import IGNORED
 from recognizer.training.neural.sequence import SequenceCriterion
 from recognizer.training.neural.torch_network import NetworkShape
@@ -40,16 +41,27 @@ class NetworkSize(NamedTuple):
     epochs: int
     schedule: Schedule
     sequence_weight: float = RECIPE.network.sequence_weight
+    boost: float = RECIPE.network.boost
+    learning_rate: float = RECIPE.network.learning_rate
 
 
-def train(run: Run, size: NetworkSize, examples: ExampleSource, speech: LabelledSpeech, phone_set: PhoneSet) -> Neural:
-    fits = digit_phones(phone_set.columns - WORD_COLUMNS)
-    objective = Objective(speech.targets, _criteria(speech, phone_set), WORD_COLUMNS, fits, _PHONE_LOOP_PENALTY)
-    plan = replace(RECIPE.network, epochs=size.epochs, sequence_weight=size.sequence_weight)
-    return train_network(run, size.shape, examples, objective, plan, size.schedule)[0]
+def train(
+    run: Run,
+    size: NetworkSize,
+    examples: ExampleSource,
+    speech: LabelledSpeech,
+    phone_set: PhoneSet,
+    start: Weights | None = None,
+) -> Neural:
+    fits, criteria = digit_phones(phone_set.columns - WORD_COLUMNS), _criteria(speech, phone_set, size.boost)
+    objective = Objective(speech.targets, criteria, WORD_COLUMNS, fits, _PHONE_LOOP_PENALTY)
+    plan = replace(
+        RECIPE.network, epochs=size.epochs, sequence_weight=size.sequence_weight, learning_rate=size.learning_rate
+    )
+    return train_network(run, size.shape, examples, objective, plan, size.schedule, start)[0]
 
 
-def _criteria(speech: LabelledSpeech, phone_set: PhoneSet) -> list[SequenceCriterion]:
+def _criteria(speech: LabelledSpeech, phone_set: PhoneSet, boost: float) -> list[SequenceCriterion]:
     """Makes one for numbers among the common words that are most like digits, and one for letters among digits."""
     counts = Counter(word for each in speech.of_speakers(held_out=False).values() for word in each.utterance.words)
     common = (word for word, _ in counts.most_common(2000) if word not in NUMBER_WORDS and len(word) > 1)
@@ -59,7 +71,7 @@ def _criteria(speech: LabelledSpeech, phone_set: PhoneSet) -> list[SequenceCrite
     def criterion(words: Sequence[str], others: dict[str, float]) -> SequenceCriterion:
         hmms, penalties = number_hmms(phone_set, [*words, *others]), _PENALTIES | others
         models = tuple(replace(model, penalty=penalties.get(model.word, _WORD_PENALTY)) for model in hmms.models)
-        return SequenceCriterion(replace(hmms, models=models), RECIPE.network.boost, list(others))
+        return SequenceCriterion(replace(hmms, models=models), boost, list(others))
 
     return [
         criterion([word for word in GROUP_WORDS if " " not in word], rivals),

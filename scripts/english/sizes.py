@@ -10,6 +10,7 @@ _BATCH_FRAMES = 4096
 _OVER_WHISPER = NetworkShape(SMALL.feature_count, 1, (), 320, ((-1, 0, 1), (-2, 0, 2), (-1, 0, 1), (-3, 0, 3)))
 # With its patches it looks five frames ahead, 200 ms, and a second back.
 _STUDENT_TAPS = ((-1, 0, 1), (-1, 0, 1), (-2, -1, 0), (-2, 0, 1), (-4, -2, 0), (-2, -1, 0), (-6, -3, 0), (-4, -2, 0))
+_STUDENT = NetworkShape(320, 40, (32, 32), 320, _STUDENT_TAPS, dropout=0.05)
 
 SIZES = Sizes(
     synthetic_speakers=800,
@@ -19,7 +20,8 @@ SIZES = Sizes(
     varied_frames=1_800_000,  # twenty hours
     aligner=NetworkSize(_OVER_WHISPER, 4, Schedule("aligner", 150, _BATCH_FRAMES), sequence_weight=0.0),
     teacher=NetworkSize(_OVER_WHISPER, 12, Schedule("teacher", 200, _BATCH_FRAMES)),
-    student=NetworkSize(
-        NetworkShape(320, 40, (32, 32), 320, _STUDENT_TAPS, dropout=0.05), 60, Schedule("student", 200, _BATCH_FRAMES)
+    student=NetworkSize(_STUDENT, 60, Schedule("student", 200, _BATCH_FRAMES)),
+    focused_student=NetworkSize(
+        _STUDENT, 14, Schedule("student", 200, _BATCH_FRAMES), sequence_weight=8.0, boost=0.3, learning_rate=0.0015
     ),
 )

@@ -1,15 +1,15 @@
 """The stages that lead to the two networks, in order. Each is skipped once its result is in the work folder."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from english.corpora import Sources
 from english.examples.backgrounds import make_backgrounds
-from english.examples.mix import english_mix
+from english.examples.mix import BROAD, FOCUSED, Shares, english_mix
 from english.networks import RECIPE, NetworkSize, phone_frame_error, train
 from english.speech.aligning import Alignments, align_by_gaussians, align_by_network
 from english.speech.labels import LabelledSpeech, label_speech
@@ -31,12 +31,14 @@ from english.words.other_words import estimate_other_words, sentences_of, with_c
 from english.work import Work
 from recognizer import read_corpus
 from recognizer.emissions.neural import Neural
-from recognizer.features.analysis import WHISPER_ANALYSIS, Analysis
+from recognizer.features.analysis import WHISPER_ANALYSIS
 from recognizer.features.whisper.encoders import Encoder
 from recognizer.model.other_words import OtherWords
 from recognizer.model.phone_set import PhoneSet
+from recognizer.training.data.checkpoint import Checkpoint
 from recognizer.training.data.passes import Run
 from recognizer.training.neural.examples import Example, ExampleSource, VariedExamples
+from recognizer.training.neural.optimiser import saved_weights
 from recognizer.training.neural.quantising import TYPICAL_EXAMPLES, in_eight_bits
 from recognizer.training.neural.training import filterbank_analysis
 from recognizer.training.vocabulary import words_said
@@ -54,6 +56,7 @@ class Sizes(NamedTuple):
     aligner: NetworkSize
     teacher: NetworkSize
     student: NetworkSize
+    focused_student: NetworkSize
 
 
 class Trained(NamedTuple):
@@ -103,9 +106,14 @@ def train_networks(work: Work, sources: Sources, sizes: Sizes) -> Trained:
         sources.noises(), sources.music_and_effects(), list(aligned.of_speakers(False).values())
     )
 
-    def varied(kind: type[VariedExamples], labelled: LabelledSpeech, analysis: Analysis, held_out: bool = False) -> Any:
-        mix = english_mix(labelled.of_speakers(held_out).values(), backgrounds)
-        return kind(mix, backgrounds.behind_speech, RECIPE.augmentation, analysis)
+    def varied(labelled: LabelledSpeech, shares: Shares = BROAD, held_out: bool = False) -> VariedExamples:
+        mix = english_mix(labelled.of_speakers(held_out).values(), backgrounds, shares)
+        return VariedExamples(mix, backgrounds.behind_speech, RECIPE.augmentation, filterbank_analysis(RECIPE))
+
+    def encode_varied(run: Run, folder: Path) -> None:
+        mix = english_mix(aligned.of_speakers(held_out=False).values(), backgrounds, BROAD)
+        spectra = VariedSpectra(mix, backgrounds.behind_speech, RECIPE.augmentation, WHISPER_ANALYSIS)
+        encode_examples(run, folder, spectra, sizes.varied_frames, sizes.encoder, scale)
 
     def judged(name: str, neural: Neural, examples: ExampleSource) -> Neural:
         rng = np.random.default_rng(0)
@@ -119,33 +127,36 @@ def train_networks(work: Work, sources: Sources, sizes: Sizes) -> Trained:
         return judged("teacher, on plain speech,", teacher, plain_examples(aligned, held_out=True))
 
     def train_student(run: Run, _: Path) -> Neural:
-        taught, analysis = taught_speech(work.folder / "10-teaching", speech, aligned), filterbank_analysis(RECIPE)
-        student = train(run, sizes.student, varied(VariedExamples, taught, analysis), taught, phone_set)
-        return judged("student, on varied speech,", student, varied(VariedExamples, aligned, analysis, held_out=True))
+        taught = taught_speech(work.folder / "10-teaching", speech, aligned)
+        student = train(run, sizes.student, varied(taught), taught, phone_set)
+        return judged("student, on varied speech,", student, varied(aligned, held_out=True))
+
+    def focus_student(run: Run, _: Path) -> Neural:
+        """Goes on with more numbers and more sequence training. The teacher's labels add nothing by now."""
+        folder = work.folder / "11-student"
+        if (saved := Checkpoint(folder / "checkpoint").load(sizes.student.schedule.name)) is None:
+            raise SystemExit(f"{folder} has lost its checkpoint. Delete the folder, and the student is trained again.")
+        run, start = replace(run, seed=run.seed + 1), saved_weights(saved)
+        student = train(run, sizes.focused_student, varied(aligned, FOCUSED), aligned, phone_set, start)
+        return judged("focused student", student, varied(aligned, held_out=True))
 
     def round_student(student: Neural) -> Neural:
-        examples, rng = varied(VariedExamples, aligned, filterbank_analysis(RECIPE)), np.random.default_rng(0)
+        examples, rng = varied(aligned, FOCUSED), np.random.default_rng(0)
         rounded = in_eight_bits(student, (examples(rng).features for _ in range(TYPICAL_EXAMPLES)))
-        return judged(
-            "student, in eight bits,", rounded, varied(VariedExamples, aligned, filterbank_analysis(RECIPE), True)
-        )
+        return judged("student, in eight bits,", rounded, varied(aligned, held_out=True))
 
     def choose_other_words() -> OtherWords:
         lines = Lines(sentences, np.random.default_rng(0))
         counted = with_carriers(sentences_of(aligned.of_speakers(held_out=False).values()), lines)
         return estimate_other_words(counted, sizes.other_words, phone_set)
 
-    work.stage(
-        "08-encoded-examples",
-        lambda run, folder: encode_examples(
-            run, folder, varied(VariedSpectra, aligned, WHISPER_ANALYSIS), sizes.varied_frames, sizes.encoder, scale
-        ),
-    )
+    work.stage("08-encoded-examples", encode_varied)
     teacher = work.stage("09-teacher", train_teacher)
     work.stage("10-teaching", lambda run, folder: teach(run, folder, speech, aligned, encoded, teacher))
-    student = work.stage("11-student", train_student)
-    small = work.stage("12-eight-bits", lambda *_: round_student(student))
-    other_words = work.stage("13-other-words", lambda *_: choose_other_words())
+    work.stage("11-student", train_student)
+    student = work.stage("12-focused-student", focus_student)
+    small = work.stage("13-eight-bits", lambda *_: round_student(student))
+    other_words = work.stage("14-other-words", lambda *_: choose_other_words())
     return Trained(aligned, phone_set, scale.undone(teacher), small, other_words)
 
 

@@ -39,6 +39,7 @@ from recognizer.training.neural.torch_network import NetworkShape
 from recognizer.training.neural.trainer import Schedule
 
 OVER_WHISPER = NetworkShape(TINY_ENGLISH.feature_count, 1, (), 32, ((-1, 0, 1),))
+STUDENT = NetworkShape(320, 40, (8, 8), 48, ((-1, 0, 1),) * 2)
 TINY = stages.Sizes(
     synthetic_speakers=0,
     tied_states=100,
@@ -47,7 +48,8 @@ TINY = stages.Sizes(
     varied_frames=6000,
     aligner=NetworkSize(OVER_WHISPER, 1, Schedule("aligner", 80, 300), sequence_weight=0.0),
     teacher=NetworkSize(OVER_WHISPER, 1, Schedule("teacher", 150, 300)),
-    student=NetworkSize(NetworkShape(320, 40, (8, 8), 48, ((-1, 0, 1),) * 2), 1, Schedule("student", 300, 400)),
+    student=NetworkSize(STUDENT, 1, Schedule("student", 280, 400)),
+    focused_student=NetworkSize(STUDENT, 1, Schedule("student", 20, 400), learning_rate=0.001),
 )
 
 

@@ -16,6 +16,8 @@ from recognizer.training.neural.torch_network import has_bfloat16
 _WARM_UP = 0.03  # of the whole run
 _WEIGHT_DECAY = 0.05
 
+Weights = dict[str, torch.Tensor]
+
 
 class Optimiser:
     """Muon for the hidden matrices, since it needs far fewer steps; AdamW for the rest."""
@@ -57,18 +59,20 @@ class Optimiser:
         """Restores what was last saved, if anything, and returns the losses up to it."""
         if (arrays := checkpoint.load(name)) is None:
             return []
-        losses = arrays.pop("losses").tolist()
-        weights, states = {}, [part.state_dict() for part in self._parts]
+        losses, states = arrays.pop("losses").tolist(), [part.state_dict() for part in self._parts]
         for key, array in arrays.items():
             owner, *names = key.split("/")
-            if owner == "network":
-                weights[names[0]] = torch.tensor(array)
-            else:
+            if owner != "network":
                 states[int(owner)]["state"].setdefault(int(names[0]), {})[names[1]] = torch.tensor(array)
-        self._network.load_state_dict(weights)
+        self._network.load_state_dict(saved_weights(arrays))
         for part, state in zip(self._parts, states, strict=True):
             part.load_state_dict(state)
         return losses
+
+
+def saved_weights(arrays: dict[str, np.ndarray]) -> Weights:
+    """Takes the network's weights from what `Optimiser.save` left in a checkpoint."""
+    return {key.split("/")[1]: torch.tensor(array) for key, array in arrays.items() if key.startswith("network/")}
 
 
 class _WithoutBfloat16(TorchFunctionMode):

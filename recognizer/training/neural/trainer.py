@@ -10,7 +10,7 @@ from recognizer.emissions.neural import Neural
 from recognizer.training.data.passes import Run
 from recognizer.training.neural.examples import Batch, ExampleSource
 from recognizer.training.neural.losses import LOSS_NAMES, Learner, Objective
-from recognizer.training.neural.optimiser import Optimiser
+from recognizer.training.neural.optimiser import Optimiser, Weights
 from recognizer.training.neural.torch_network import NetworkShape
 from recognizer.training.recipe import NetworkPlan
 
@@ -26,26 +26,36 @@ class Schedule(NamedTuple):
 
 
 def train_network(
-    run: Run, shape: NetworkShape, examples: ExampleSource, objective: Objective, plan: NetworkPlan, schedule: Schedule
+    run: Run,
+    shape: NetworkShape,
+    examples: ExampleSource,
+    objective: Objective,
+    plan: NetworkPlan,
+    schedule: Schedule,
+    start: Weights | None = None,
 ) -> tuple[Neural, list[float]]:
     """Trains a network, or goes on from its checkpoint. Returns it, and each epoch's loss on the word targets.
 
-    Every batch has a seed of its own, so resuming changes nothing.
+    Every batch has a seed of its own, so resuming changes nothing. It starts from random weights, or from `start`.
     """
     torch.set_num_threads(1)
     torch.manual_seed(run.seed)
-    learner = Learner(shape, objective, plan)
+    learner, steps = Learner(shape, objective, plan), plan.epochs * schedule.steps_per_epoch
     measured = [
         Batch.drawn(examples, schedule.batch_frames, np.random.default_rng([run.seed, 0, place]))
         for place in range(_MEASURED_BATCHES)
     ]
     learner.count_priors(measured)
-    optimiser, steps = Optimiser(learner, plan.learning_rate), plan.epochs * schedule.steps_per_epoch
+    if start is not None:
+        # What imitated a teacher is of no use without one.
+        learner.load_state_dict(start | learner.imitation.state_dict(prefix="imitation."))
+    first_sequence_step = _SEQUENCE_FROM * steps if start is None else 0
+    optimiser = Optimiser(learner, plan.learning_rate)
     history = optimiser.resume(run.checkpoint, schedule.name)
 
     def differentiate(step: int, place: int) -> tuple[tuple[torch.Tensor, ...], np.ndarray]:
         rng = np.random.default_rng([run.seed, step, place])
-        with_sequence = plan.sequence_weight > 0 and step > _SEQUENCE_FROM * steps
+        with_sequence = plan.sequence_weight > 0 and step > first_sequence_step
         loss, parts = learner.loss(Batch.drawn(examples, schedule.batch_frames, rng), rng, with_sequence)
         return torch.autograd.grad(loss / BATCHES_PER_STEP, list(learner.parameters()), materialize_grads=True), parts
 

@@ -1,7 +1,9 @@
 """How much of each kind of speech and sound the English networks hear."""
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +18,42 @@ from recognizer.training.neural.clips import Clip, ClipSource
 from recognizer.training.neural.recordings import Recording
 from recognizer.training.neural.sampling import SpokenWord, WeightedChoice, WordPool
 
-# Whole recordings, by the number of clips. Sentences are the longest, and so fill two fifths of the time.
-RECORDING_SHARES = {"sentence": 9.5, "synthetic": 5.5, "number": 2.0, "spelled": 1.4, "lone": 4.5}
+_RECORDING_KINDS = ("sentence", "synthetic", "number", "spelled", "lone")
 _SHORTEST_OTHER_TICKS, _SHORTEST_NEAR_TICKS = 15, 22
 _SYNTHETIC_DIGITS, _SYNTHETIC_LETTERS, _SYNTHETIC_OTHERS = 0.25, 0.55, 0.15
 
 
-def english_mix(recordings: Collection[Recording], backgrounds: Backgrounds) -> list[tuple[float, ClipSource]]:
+class Shares(NamedTuple):
+    """By the number of clips. The first five are excerpts of the kinds of recording."""
+
+    sentence: float
+    synthetic: float
+    number: float
+    spelled: float
+    lone: float
+    spliced_digits: float
+    spliced_letters: float
+    number_in_its_sentence: float
+    number_among_words: float
+    near_digit: float
+    other_word: float
+    phrase: float
+    tight_digit: float
+    tight_letter: float
+    tight_near_digit: float
+    noise: float
+    sound: float
+    number_by_carriers: float
+
+
+# Sentences are the longest clips, and so fill two fifths of the time here.
+BROAD = Shares(9.5, 5.5, 2.0, 1.4, 4.5, 4.8, 1.8, 1.2, 2.4, 1.8, 0.8, 1.0, 2.2, 0.4, 0.6, 1.0, 1.2, 0.0)
+FOCUSED = Shares(5.5, 3.3, 4.0, 1.4, 5.4, 9.0, 1.8, 1.8, 3.2, 2.4, 0.8, 1.0, 2.9, 0.4, 0.8, 1.4, 1.4, 2.0)
+
+
+def english_mix(
+    recordings: Collection[Recording], backgrounds: Backgrounds, shares: Shares
+) -> list[tuple[float, ClipSource]]:
     whole = recordings_by_kind(recordings)
     spoken = [(recording, token) for recording in recordings for token in recording.tokens]
     near = near_digits(filter(stressed_pronunciations, {token.word for _, token in spoken}))
@@ -33,7 +64,8 @@ def english_mix(recordings: Collection[Recording], backgrounds: Backgrounds) -> 
     others = WordPool(_among(spoken, other_words, _SHORTEST_OTHER_TICKS), _SYNTHETIC_OTHERS)
     sentences = [each for each in whole["sentence"].items if len(each.tokens) > 1]
     in_sentences = [(each, token) for each in sentences for token in each.tokens if not token.borrowed]
-    numbers_in_sentences = WordPool(_among(in_sentences, NUMBER_WORDS), 0.0)
+    numbers = WordPool(_among(in_sentences, NUMBER_WORDS), 0.0)
+    carriers = _carriers(recordings, _among(spoken, other_words - {*NUMBER_WORDS}, _SHORTEST_OTHER_TICKS))
     hard = HardCases(_choice("sentence", sentences), backgrounds.music, backgrounds.noises)
 
     def excerpts(kind: str) -> ClipSource:
@@ -50,23 +82,30 @@ def english_mix(recordings: Collection[Recording], backgrounds: Backgrounds) -> 
         is_whole = draw < 0.35 and "number" in whole
         return hard.among_words(excerpts("number")(rng) if is_whole else CUTTER.string(digits, others, rng, 3), rng)
 
+    def number_by_carriers(rng: np.random.Generator) -> Clip:
+        before, after = ([CUTTER.word(carriers.draw(rng), rng) for _ in range(rng.integers(2))] for _ in range(2))
+        halves = [CUTTER.string(digits, others, rng, 3) for _ in range(rng.integers(1, 3))]
+        pieces = [*before, halves[0], CUTTER.word(carriers.draw(rng), rng), *halves[1:], *after]
+        return CUTTER.spliced(pieces[:: rng.choice([-1, 1])], rng, pause_chance=0.2)
+
     speech: list[tuple[float, ClipSource]] = [
-        *((RECORDING_SHARES[kind], excerpts(kind)) for kind in whole),
-        (4.8, lambda rng: CUTTER.string(digits, others, rng)),
-        (1.8, lambda rng: CUTTER.string(letters, digits, rng, pause_chance=0.7)),
-        (1.2 * bool(numbers_in_sentences), lambda rng: in_context(numbers_in_sentences.draw(rng), rng)),
-        (2.4, number_among_words),
-        (1.8 * bool(near_words), lambda rng: CUTTER.word(near_words.draw(rng), rng)),
-        (0.8, lambda rng: CUTTER.word(others.draw(rng), rng)),
-        (1.0, hard.phrase),
+        *((getattr(shares, kind), excerpts(kind)) for kind in whole),
+        (shares.spliced_digits, lambda rng: CUTTER.string(digits, others, rng)),
+        (shares.spliced_letters, lambda rng: CUTTER.string(letters, digits, rng, pause_chance=0.7)),
+        (shares.number_in_its_sentence * bool(numbers), lambda rng: in_context(numbers.draw(rng), rng)),
+        (shares.number_among_words, number_among_words),
+        (shares.near_digit * bool(near_words), lambda rng: CUTTER.word(near_words.draw(rng), rng)),
+        (shares.other_word, lambda rng: CUTTER.word(others.draw(rng), rng)),
+        (shares.phrase, hard.phrase),
+        (shares.number_by_carriers * bool(carriers), number_by_carriers),
     ]
     return [
         *((share, surrounded(source)) for share, source in speech),
-        (2.2, lambda rng: cut_tight(digits.draw(rng), rng)),
-        (0.4, lambda rng: cut_tight(letters.draw(rng), rng)),
-        (0.6 * bool(near_words), lambda rng: cut_tight(near_words.draw(rng), rng)),
-        (1.0, lambda rng: CUTTER.noise(backgrounds.noises, rng)),
-        (1.2, hard.sound),
+        (shares.tight_digit, lambda rng: cut_tight(digits.draw(rng), rng)),
+        (shares.tight_letter, lambda rng: cut_tight(letters.draw(rng), rng)),
+        (shares.tight_near_digit * bool(near_words), lambda rng: cut_tight(near_words.draw(rng), rng)),
+        (shares.noise, lambda rng: CUTTER.noise(backgrounds.noises, rng)),
+        (shares.sound, hard.sound),
     ]
 
 
@@ -74,7 +113,7 @@ def recordings_by_kind(recordings: Collection[Recording]) -> dict[str, WeightedC
     groups = defaultdict(list)
     for recording in recordings:
         groups[_kind_of(recording)].append(recording)
-    return {kind: _choice(kind, groups[kind]) for kind in RECORDING_SHARES if kind in groups}
+    return {kind: _choice(kind, groups[kind]) for kind in _RECORDING_KINDS if kind in groups}
 
 
 def _kind_of(recording: Recording) -> str:
@@ -101,6 +140,21 @@ def _choice(kind: str, recordings: list[Recording]) -> WeightedChoice[Recording]
     return WeightedChoice(
         recordings, weights / np.array([1 + totals[each.utterance.text] for each in recordings]) ** 0.6
     )
+
+
+def _carriers(recordings: Collection[Recording], words: Sequence[SpokenWord]) -> WeightedChoice[SpokenWord]:
+    """Draws people's takes of the words that synthetic callers put beside digits, such as "it's" and "point"."""
+    beside = Counter(
+        word
+        for recording in recordings
+        if recording.utterance.is_synthetic
+        for pair in itertools.pairwise(recording.utterance.words)
+        if not DIGIT_OF.keys().isdisjoint(pair)
+        for word in pair
+    )
+    real = [(each, token) for each, token in words if beside[token.word] and not each.utterance.is_synthetic]
+    takes = Counter(token.word for _, token in real)
+    return WeightedChoice(real, [min(beside[token.word] / takes[token.word], 1) for _, token in real])
 
 
 def _among(spoken: Sequence[SpokenWord], words: Collection[str], shortest_ticks: int = 0) -> list[SpokenWord]:

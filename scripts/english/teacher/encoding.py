@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from english.examples.hard_cases import CUTTER
-from english.examples.mix import RECORDING_SHARES, recordings_by_kind
+from english.examples.mix import BROAD, recordings_by_kind
 from english.speech.store import TICKS_PER_FRAME, Speech, in_chunks
 from recognizer.common.files import write_atomically
 from recognizer.emissions.neural import Neural
@@ -65,7 +65,7 @@ class EncodedSpeech:
     def examples(self, recordings: Mapping[int, Recording]) -> ExampleSource:
         """Draws excerpts of the recordings as they are, with no variation."""
         by_kind = recordings_by_kind(recordings.values())
-        kinds = WeightedChoice(list(by_kind.values()), [RECORDING_SHARES[kind] for kind in by_kind])
+        kinds = WeightedChoice(list(by_kind.values()), [getattr(BROAD, kind) for kind in by_kind])
 
         def draw(rng: np.random.Generator) -> Example:
             clip = CUTTER.excerpt(kinds.draw(rng).draw(rng), rng)
