@@ -78,6 +78,8 @@ def test_times(time):
         ("money", "twelve fifty", "12.50"),
         ("money", "eighty cents", "0.80"),
         ("money", "a dollar", "1.00"),
+        ("money", "a dollars", "mismatch"),  # "eight" sounds much like "a"
+        ("number", "four thousand a hundred", "too-few"),
         ("date", "the twenty third of june", "--06-23"),
         ("date", "march seven nineteen sixty seven", "1967-03-07"),
         ("date", "may first nineteen oh five", "1905-05-01"),

@@ -6,14 +6,15 @@ from recognizer.language.fields.field import GrammarField, NoValueError, Parts
 from recognizer.language.fields.number import QUANTITIES, cardinal, quantity
 
 _RULES = f"""{QUANTITIES}
-<currency> = dollar | dollars | buck | bucks | pound | pounds | quid | euro | euros | rupee | rupees;
+<singular> = dollar | buck | pound | quid | euro | rupee;
+<currency> = <singular> | dollars | bucks | pounds | euros | rupees;
 <coin> = cent | cents | pence | penny | p | paise;
 <cents> = (<zero> | [<zero>] <unit> | <two_digits>) {{cents}};
 <bare_cents> = (<zero> <unit> | <two_digits>) {{cents}};
-<amount> = /100000/ (<quantity> | a {{whole}}) <currency> [[and] <cents> [<coin>]]
+<amount> = /100000/ (<quantity> <currency> | a {{whole}} <singular>) [[and] <cents> [<coin>]]
          | /100000/ <cents> <coin>
          | /10000/ <quantity>
-         | /1000/ <below_10000> {{whole}} (<bare_cents> | [and] <cents> <coin>);
+         | /1000/ <first_group> {{whole}} (<bare_cents> | [and] <cents> <coin>);
 public <money> = [(minus | negative) {{minus}}] <amount>;
 """
 

@@ -20,8 +20,9 @@ SMALL_NUMBERS = f"""
 """
 QUANTITIES = f"""{SMALL_NUMBERS}
 <scale> = {" | ".join(_SCALES)};
-<below_10000> = <below_100> | [a | <below_100>] hundred [[and] <below_100>];
-<cardinal> = <zero> | <below_10000> | ((a | <below_10000>) <scale>)+ [[and] <below_10000>];
+<below_10000> = <below_100> | [<below_100>] hundred [[and] <below_100>];
+<first_group> = <below_10000> | a hundred [[and] <below_100>];
+<cardinal> = <zero> | <first_group> | (a | <first_group>) <scale> (<below_10000> <scale>)* [[and] <below_10000>];
 <grouped> = (<digit> | <two_digits> | double <digit>) (<digit> | <two_digits> | double <digit>)+ | double <digit>;
 <fraction> = point (<digit>+ | <two_digits>) {{fraction}} [<scale> {{times}}];
 <quantity> = /100/ <cardinal> {{whole}} [<fraction> | (and a half) {{half}} [<scale> {{times}}]]
