@@ -9,7 +9,7 @@ import numpy as np
 
 from english.corpora import Sources
 from english.examples.backgrounds import make_backgrounds
-from english.examples.mix import BROAD, FOCUSED, Shares, english_mix
+from english.examples.mix import BROAD, FOCUSED, english_mix
 from english.networks import RECIPE, NetworkSize, phone_frame_error, train
 from english.speech.aligning import Alignments, align_by_gaussians, align_by_network
 from english.speech.labels import LabelledSpeech, label_speech
@@ -45,6 +45,10 @@ from recognizer.training.vocabulary import words_said
 
 _VARIED_SHARE = 0.7  # of the teacher's examples; they are shorter than the plain ones
 _JUDGED_EXAMPLES = 600
+_FOCUS_SEED = 7  # any but the first, whose examples the student has seen
+_HARSH_CHANGES = ("reverberation", "colouring", "noise", "noise_gate", "packet_loss", "clipping")
+# The student is too small to master those, so it ends on examples that are more like most calls.
+_MILDER = replace(RECIPE.augmentation, **{name: getattr(RECIPE.augmentation, name) * 0.6 for name in _HARSH_CHANGES})
 
 
 class Sizes(NamedTuple):
@@ -106,9 +110,10 @@ def train_networks(work: Work, sources: Sources, sizes: Sizes) -> Trained:
         sources.noises(), sources.music_and_effects(), list(aligned.of_speakers(False).values())
     )
 
-    def varied(labelled: LabelledSpeech, shares: Shares = BROAD, held_out: bool = False) -> VariedExamples:
+    def varied(labelled: LabelledSpeech, focused: bool = False, held_out: bool = False) -> VariedExamples:
+        shares, augmentation = (FOCUSED, _MILDER) if focused else (BROAD, RECIPE.augmentation)
         mix = english_mix(labelled.of_speakers(held_out).values(), backgrounds, shares)
-        return VariedExamples(mix, backgrounds.behind_speech, RECIPE.augmentation, filterbank_analysis(RECIPE))
+        return VariedExamples(mix, backgrounds.behind_speech, augmentation, filterbank_analysis(RECIPE))
 
     def encode_varied(run: Run, folder: Path) -> None:
         mix = english_mix(aligned.of_speakers(held_out=False).values(), backgrounds, BROAD)
@@ -136,12 +141,12 @@ def train_networks(work: Work, sources: Sources, sizes: Sizes) -> Trained:
         folder = work.folder / "11-student"
         if (saved := Checkpoint(folder / "checkpoint").load(sizes.student.schedule.name)) is None:
             raise SystemExit(f"{folder} has lost its checkpoint. Delete the folder, and the student is trained again.")
-        run, start = replace(run, seed=run.seed + 1), saved_weights(saved)
-        student = train(run, sizes.focused_student, varied(aligned, FOCUSED), aligned, phone_set, start)
+        run, start = replace(run, seed=_FOCUS_SEED), saved_weights(saved)
+        student = train(run, sizes.focused_student, varied(aligned, focused=True), aligned, phone_set, start)
         return judged("focused student", student, varied(aligned, held_out=True))
 
     def round_student(student: Neural) -> Neural:
-        examples, rng = varied(aligned, FOCUSED), np.random.default_rng(0)
+        examples, rng = varied(aligned, focused=True), np.random.default_rng(0)
         rounded = in_eight_bits(student, (examples(rng).features for _ in range(TYPICAL_EXAMPLES)))
         return judged("student, in eight bits,", rounded, varied(aligned, held_out=True))
 
