@@ -25,8 +25,6 @@ class Evidence(NamedTuple):
     is_expected: float = 0.0  # a length, pattern, grammar or field asks for it
     amid_speech: float = 0.0
     log_seconds: float = 0.0  # that its words last
-    stray_sound: float = 0.0  # what the filler gains on the silence around its words
-    is_interrupted: float = 0.0  # there are other words among its own
     beside_filler: float = 0.0  # speech that is no known word touches it
 
 
@@ -35,7 +33,6 @@ def string_evidence(
 ) -> Evidence:
     """`against` is the weight that the log odds are taken against. Costly evidence is taken only if it is weighed."""
     acoustics, hypothesis, spans = situation.acoustics, words.hypothesis, words.hypothesis.spans
-    spoken = [*spans, *(span for _, span in hypothesis.others)]
     worded_rivals = sum(rival.weight for rival in rivals if rival.hypothesis.words)
     return Evidence(
         -math.log(against / words.weight + UNSEEN),
@@ -46,8 +43,6 @@ def string_evidence(
         is_expected=situation.constraint.is_expected and isinstance(words, Candidate),
         amid_speech=bool(hypothesis.others),
         log_seconds=math.log(sum(situation.seconds(span.start, span.end) for span in spans)),
-        stray_sound=acoustics.stray_sound(spoken) if "stray_sound" in situation.weighed_evidence else 0.0,
-        is_interrupted=hypothesis.is_interrupted,
         beside_filler=any(word == FILLER for _, word in situation.neighbours(hypothesis, PAUSE_SECONDS)),
     )
 

@@ -26,7 +26,6 @@ class Traits(NamedTuple):
     misfit: float  # what its words lose, in all, to each frame's best state
     faintness: float  # of its words, in bels below the loudest speech, squared: they may be someone else's
     sound_alikes: float  # words such as "two", run together with other speech
-    other_words: float
     fillers: float
     other_seconds: float  # among hundreds of other words, some one always fits a little better
     is_interrupted: float  # there is other speech among its words
@@ -34,7 +33,7 @@ class Traits(NamedTuple):
 
 def traits_of(hypothesis: Hypothesis, situation: Situation) -> Traits:
     (_, words, spans, others), level = hypothesis, situation.acoustics.level
-    other_spans, fillers = [span for _, span in others], sum(word == FILLER for word, _ in others)
+    other_spans = [span for _, span in others]
     loudest = max(map(level, [*spans, *other_spans]), default=0.0)
     beside = situation.neighbours(hypothesis, _CLOSURE_SECONDS)
     return Traits(
@@ -46,8 +45,7 @@ def traits_of(hypothesis: Hypothesis, situation: Situation) -> Traits:
         misfit=sum(situation.acoustics.fit(span) * (span.start - span.end) for span in spans),
         faintness=sum((min(loudest - level(span), _FAINTEST_DB) / 10) ** 2 for span in spans),
         sound_alikes=sum(word in SOUND_ALIKE for word, _ in beside),
-        other_words=len(others) - fillers,
-        fillers=fillers,
+        fillers=sum(word == FILLER for word, _ in others),
         other_seconds=sum(situation.seconds(span.start, span.end) for span in other_spans),
         is_interrupted=hypothesis.is_interrupted,
     )

@@ -44,16 +44,15 @@ def _meaning(hypothesis: Hypothesis, situation: Situation) -> Interpretation:
     """Applies the rules in order. The first that objects gives the reason."""
     if not hypothesis.words:
         return Interpretation(hypothesis, Reading())
-    cue_odds = situation.weights.cue_odds
     if (corrected := after_correction(hypothesis, situation)) is None:
-        return Interpretation(hypothesis, Rejection(CORRECTION, "with a correction that isn't clear"), cue_odds)
+        return Interpretation(hypothesis, Rejection(CORRECTION, "with a correction that isn't clear"))
     if rejection := negation(corrected, situation) or changed_number(corrected, situation):
-        return Interpretation(corrected, rejection, cue_odds)
+        return Interpretation(corrected, rejection)
     if (reading := next(readings(corrected, situation), None)) is None:
         rejection = situation.constraint.rejection(corrected.words, breaks_of(corrected, situation))
         return Interpretation(corrected, rejection, _allowance(rejection, situation.weights), breaks_constraint=True)
     if rejection := stray_word(corrected, situation):
-        return Interpretation(corrected, rejection, situation.weights.stray_odds)
+        return Interpretation(corrected, rejection)
     return Interpretation(corrected, reading)
 
 

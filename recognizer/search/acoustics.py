@@ -38,15 +38,6 @@ class Acoustics:
             self._shortfalls |= {key: _best_stretch(itertools.islice(gains, key[2] - key[1])) for key in new}
         return [self._shortfalls.get(key, 0.0) for key in keys]
 
-    def stray_sound(self, spans: Sequence[WordSpan]) -> float:
-        """Gives the most that the filler gains on silence in any one stretch outside these words."""
-        if not len(self._filler_columns):
-            return 0.0
-        gains = self._filler - self.scores[:, self._hmms.silence_columns].max(axis=1)
-        for span in spans:
-            gains[span.start : span.end] = -np.inf
-        return _best_stretch(gains.tolist())
-
     def level(self, span: WordSpan) -> float:
         """Gives the loudest frame's level, in dB."""
         return max(self._levels[span.start : span.end], default=-np.inf)

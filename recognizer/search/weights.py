@@ -35,8 +35,6 @@ class SearchWeights:
     slur_odds: float = between(0.0, 0, 1000)  # added to that where other words, and no digit, are in dispute
     field_odds: float = between(4.0, 0, 1000)  # added to it where a string has a field's length, but not its form
     rarity_weight: float = between(0.8, 0, 100)  # and, where it isn't in a list, this times its rarity there
-    stray_odds: float = between(0.0, -1000, 1000)  # in place of it, for a command that runs on into some other word
-    cue_odds: float = between(0.0, -1000, 1000)  # and for a correction, a negation or a word such as "point"
     other_words_weight: float = between(1.0, 0, 100)  # of their bigram
     other_speech_penalty: float = between(0.0, -1000, 1000)  # for each stretch of them
     doubt_shortfall: float = between(0.0, 0, 1e9)  # they are searched where the filler gains more than this on a word

@@ -23,7 +23,8 @@ from recognizer.training.neural.training import filterbank_analysis
 from recognizer.training.recipe import recorded_recipe
 
 _STEADY_RANGE = 0.35  # 6 dB. A wider one begins to cost accuracy on the dev sets
-_FIRST_GROUP_PENALTY = 6.0  # where its fitting starts; the recipe has the other weights' starts
+# Where the fitting of these starts. The recipe has the starts of the rest.
+_FIRST_SETTINGS = {"group_penalty": 5.0, "phone_share": 0.65}
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
@@ -40,12 +41,12 @@ def assemble(trained: Trained, encoder: Encoder) -> dict[str, Model]:
     network = replace(trained.small, steady_range=_STEADY_RANGE)
     small = Model(front_end, hmms, network, RECIPE.decoding, recipe=recorded_recipe(RECIPE), notes=notes)
     small = replace(small, other_words=trained.other_words)
-    small = with_settings(small, settings_of(small) | {"group_penalty": _FIRST_GROUP_PENALTY})
+    small = with_settings(small, settings_of(small) | _FIRST_SETTINGS)
     large = replace(
         small,
         front_end=FrontEnd(WHISPER_ANALYSIS, encoder_checksum=encoder.checksum),
         emission=trained.large,
-        companion=Companion(front_end, network, share=0.3),
+        companion=Companion(front_end, small.emission, share=0.3),
     )
     return {
         "digits": small,

@@ -23,7 +23,6 @@ def test_the_traits_of_worked_examples():
             "has_words": 1,
             "has_groups": 1,
             "faintness": 4.0,
-            "other_words": 2,
             "fillers": 1,
             "other_seconds": 0.96,
             "is_interrupted": 1,
@@ -53,7 +52,7 @@ def test_it_counts_against_an_objection_too(weight, expected):
 
 
 def test_a_faint_talker_costs_nothing():
-    strings, priors = ("well SEVEN NINE", ("SEVEN ONE NINE", -1.0)), {"other_words": -5.0}
+    strings, priors = ("well SEVEN NINE", ("SEVEN ONE NINE", -1.0)), {"other_seconds": -15.0}
     assert [outcome(*strings, levels={0: level}, priors=priors) for level in (-10, -20)] == ["719", "79"]
 
 

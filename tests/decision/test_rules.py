@@ -104,8 +104,8 @@ def test_a_faint_talker_cannot_deny_the_callers_number():
     ("objection", "answer", "constraint", "allowance", "reason"),
     [
         ("ONE TWO SIX", "ONE TWO OH SIX", PIN, WEIGHTS.mismatch_odds, "too-few"),
-        ("TWO point SIX", "TWO FOUR SIX", DIGITS, WEIGHTS.cue_odds, "mismatch"),
-        ("ARM chair", "ARM", COMMANDS, WEIGHTS.stray_odds, "mismatch"),
+        ("TWO point SIX", "TWO FOUR SIX", DIGITS, 0.0, "mismatch"),
+        ("ARM chair", "ARM", COMMANDS, 0.0, "mismatch"),
     ],
 )
 def test_an_objection_must_lead_by_its_allowance(objection, answer, constraint, allowance, reason):

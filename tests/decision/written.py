@@ -9,7 +9,7 @@ from recognizer.language.constraints import Constraint, Number
 from recognizer.search.protocol import Hypothesis, WordSpan
 from recognizer.search.weights import SearchWeights
 
-WEIGHTS = SearchWeights(posterior_scale=1.0, mismatch_odds=2.0, background_db=24.0, cue_odds=1.0, stray_odds=3.0)
+WEIGHTS = SearchWeights(posterior_scale=1.0, mismatch_odds=2.0, background_db=24.0)
 DIGITS, PIN, COMMANDS = Number(), Number((4,)), Constraint()
 FRAMES = 8
 
@@ -25,8 +25,6 @@ class Acoustics:
 
     def fit(self, _):
         return 0.0
-
-    stray_sound = fit
 
     def shortfalls(self, spans):
         return [0.0] * len(spans)

@@ -104,12 +104,10 @@ def test_the_priors_are_those_that_choose_the_right_answers(rng):
     nothing, pairs = Traits(*[0] * len(Traits._fields)), []
     for _ in range(400):
         scores, others, words = rng.normal(0, 18, 5), rng.integers(4, size=5), rng.integers(4, size=5)
-        choices = [
-            Choice(scores[n], nothing._replace(other_words=others[n], words=words[n]), "abcde"[n]) for n in range(5)
-        ]
+        choices = [Choice(scores[n], nothing._replace(fillers=others[n], words=words[n]), "abcde"[n]) for n in range(5)]
         pairs.append((Trial("", None, "abcde"[np.argmax(scores - 9 * others)]), TrialResult("numbers", choices)))
     fitted = fitted_priors(pairs)
-    assert fitted.priors["numbers"] == pytest.approx({"other_words": -9.0, "words": 0.0}, abs=1.0)
+    assert fitted.priors["numbers"] == pytest.approx({"fillers": -9.0, "words": 0.0}, abs=1.0)
     assert fitted.priors["fields"] == {}
     assert fitted.cost < fitted_priors(pairs, ["words"]).cost / 2
 

@@ -1,10 +1,12 @@
 """Fits the curves from evidence to probability, and counts what the decision then gets wrong."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from english.fitting.runner import KINDS, Pair, of_all_kinds
 from english.trials.trial import NO_ANSWER
 from recognizer.decision.confidence import Calibration, Logistic
+from recognizer.decision.evidence import UNSEEN
 from recognizer.training.curves import FURTHER_EVIDENCE, Judged, fit_logistic, judged_words
 
 
@@ -30,21 +32,37 @@ def total_cost(pairs: Sequence[Pair], further: Sequence[str] = FURTHER_EVIDENCE)
     return sum(trial.weight * trial.cost(outcome) for (trial, _), outcome in given)
 
 
+def confidence_loss(pairs: Sequence[Pair], further: Sequence[str] = FURTHER_EVIDENCE) -> float:
+    """Gives the log loss of the answers' confidence, in all."""
+    loss = 0.0
+    for strings in filter(None, (_judged_strings(_answered(pairs, kind)) for kind in KINDS)):
+        curve = fit_logistic(strings, further)
+        for evidence, is_right, weight in strings:
+            loss -= weight * math.log(max(curve(evidence) if is_right else 1 - curve(evidence), UNSEEN))
+    return loss
+
+
 def fitted_calibration(pairs: Sequence[Pair], priors: Mapping[str, dict[str, float]]) -> Calibration:
     presence, curves = presence_curves(pairs), {}
-    answered = [pair for pair, outcome in zip(pairs, outcomes(pairs), strict=True) if outcome]
     for kind in presence:
-        of_kind = [(trial, result) for trial, result in answered if result.kind == kind]
-        strings = [
-            Judged(result.evidence, result.outcome == trial.answer, trial.weight)
-            for trial, result in of_kind
-            if result.evidence
-        ]
+        of_kind = _answered(pairs, kind)
         words = [
             judged
             for trial, result in of_kind
             for judged in judged_words(result.word_evidence, result.outcome == trial.answer, trial.weight)
         ]
-        word, string = (fit_logistic(each, FURTHER_EVIDENCE) for each in (words, strings))
+        word, string = (fit_logistic(each, FURTHER_EVIDENCE) for each in (words, _judged_strings(of_kind)))
         curves[kind] = Calibration(word, string, presence=presence[kind], priors=priors[kind])
     return of_all_kinds(curves)
+
+
+def _answered(pairs: Sequence[Pair], kind: str) -> list[Pair]:
+    return [pair for pair, outcome in zip(pairs, outcomes(pairs), strict=True) if outcome and pair[1].kind == kind]
+
+
+def _judged_strings(pairs: Sequence[Pair]) -> list[Judged]:
+    return [
+        Judged(result.evidence, result.outcome == trial.answer, trial.weight)
+        for trial, result in pairs
+        if result.evidence
+    ]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from unittest import mock
 
-from english.fitting.curves import fitted_calibration, outcomes, total_cost
+from english.fitting.curves import confidence_loss, fitted_calibration, outcomes, total_cost
 from english.fitting.priors import fitted_priors
 from english.fitting.runner import Pair, TrialRunner, priors_of, with_priors
 from english.fitting.settings import WEIGHTS, Settings, settings_of, with_settings
@@ -71,8 +71,11 @@ class CoordinateDescent:
                 cost = fitted_priors(self._results_with(self._settings)).cost
             yield f"The rule {name} buys {cost - self._cost:.1f}"
         for name in FURTHER_EVIDENCE:
-            cost = total_cost(self._pairs, [each for each in FURTHER_EVIDENCE if each != name])
-            yield f"The evidence {name} buys {cost - total_cost(self._pairs):.1f}"
+            rest = [each for each in FURTHER_EVIDENCE if each != name]
+            cost, loss = (
+                measure(self._pairs, rest) - measure(self._pairs) for measure in (total_cost, confidence_loss)
+            )
+            yield f"The evidence {name} buys {cost:.1f}, and {loss:.1f} of the confidence's log loss"
 
     def _settle(self) -> None:
         """Leaves the trials' results as the priors make them."""

@@ -36,8 +36,6 @@ WEIGHTS = {
     "slur_odds": Weight(3.0, needs=(*_GRAMMARS, *_FIELDS)),
     "field_odds": Weight(3.0, needs=_FIELDS),
     "rarity_weight": Weight(0.2, needs=("one_of",)),
-    "stray_odds": Weight(2.0, needs=("words", *_GRAMMARS), least=-20),
-    "cue_odds": Weight(1.5, least=-20),
     "interruption_penalty": Weight(10.0, needs=_GRAMMARS),
     "sentence_bonus": Weight(0.6, needs=_GRAMMARS),
     "phone_bonus": Weight(0.3, needs=_GRAMMARS),
