@@ -21,7 +21,7 @@ SIZES = Sizes(
     aligner=NetworkSize(_OVER_WHISPER, 4, Schedule("aligner", 150, _BATCH_FRAMES), sequence_weight=0.0),
     teacher=NetworkSize(_OVER_WHISPER, 12, Schedule("teacher", 200, _BATCH_FRAMES)),
     student=NetworkSize(_STUDENT, 60, Schedule("student", 200, _BATCH_FRAMES)),
-    # More epochs of this forget what the teacher taught of letters and other words.
+    # A longer one loses more on codes and other words than it gains on digits.
     focused_student=NetworkSize(
         _STUDENT, 4, Schedule("student", 200, _BATCH_FRAMES), sequence_weight=16.0, boost=0.3, learning_rate=0.001
     ),

@@ -47,8 +47,41 @@ class Shares(NamedTuple):
 
 
 # Sentences are the longest clips, and so fill two fifths of the time here.
-BROAD = Shares(9.5, 5.5, 2.0, 1.4, 4.5, 4.8, 1.8, 1.2, 2.4, 1.8, 0.8, 1.0, 2.2, 0.4, 0.6, 1.0, 1.2, 0.0)
-FOCUSED = Shares(5.5, 3.3, 4.0, 1.4, 5.4, 9.0, 1.8, 1.8, 3.2, 2.4, 0.8, 1.0, 2.9, 0.4, 0.8, 1.4, 1.4, 2.0)
+BROAD = Shares(
+    sentence=9.5,
+    synthetic=5.5,
+    number=2.0,
+    spelled=1.4,
+    lone=4.5,
+    spliced_digits=4.8,
+    spliced_letters=1.8,
+    number_in_its_sentence=1.2,
+    number_among_words=2.4,
+    near_digit=1.8,
+    other_word=0.8,
+    phrase=1.0,
+    tight_digit=2.2,
+    tight_letter=0.4,
+    tight_near_digit=0.6,
+    noise=1.0,
+    sound=1.2,
+    number_by_carriers=0.0,
+)
+FOCUSED = BROAD._replace(
+    sentence=5.5,
+    synthetic=3.3,
+    number=4.0,
+    lone=5.4,
+    spliced_digits=9.0,
+    number_in_its_sentence=1.8,
+    number_among_words=3.2,
+    near_digit=2.4,
+    tight_digit=2.9,
+    tight_near_digit=0.8,
+    noise=1.4,
+    sound=1.4,
+    number_by_carriers=2.0,
+)
 
 
 def english_mix(

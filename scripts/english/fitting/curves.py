@@ -57,7 +57,8 @@ def fitted_calibration(pairs: Sequence[Pair], priors: Mapping[str, dict[str, flo
 
 
 def _answered(pairs: Sequence[Pair], kind: str) -> list[Pair]:
-    return [pair for pair, outcome in zip(pairs, outcomes(pairs), strict=True) if outcome and pair[1].kind == kind]
+    of_kind = [pair for pair in pairs if pair[1].kind == kind]
+    return [pair for pair, outcome in zip(of_kind, outcomes(of_kind), strict=True) if outcome]
 
 
 def _judged_strings(pairs: Sequence[Pair]) -> list[Judged]:
