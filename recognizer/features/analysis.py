@@ -34,6 +34,7 @@ class Analysis:
     mean_normalisation: float = between(0.0, 0, 1)
     range_db: float = between(60.0, 10, 120)
     energy: bool = False
+    click_db: float = between(0.0, 0, 60)  # if given, a filter bank lets no click stand further above its surroundings
     stacked: int = between(2, 1, 8)  # a network takes so many frames at a time, which divides its work and the search's
 
     def __post_init__(self) -> None:

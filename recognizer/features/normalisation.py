@@ -11,6 +11,7 @@ _LOUD_DB = 25.0
 _PEAK_FALL_DB_PER_SECOND = 5.0
 _RUNNING_FLOOR = 10 ** (-65 / 10)  # of the peak
 _MEAN_SECONDS = 2.0
+CLICK_FRAMES = 5  # a click has died away so many frames from its peak, and a vowel hasn't
 # These bring both planes near zero mean and unit spread.
 _PLANE_OFFSETS, _PLANE_SPREADS = np.array([[5, 2], [4, 3]], np.float32)[..., None, None]
 
@@ -21,6 +22,17 @@ def sustained_peak(energy: np.ndarray, frames: int = 5) -> float:
     for shift in range(1, min(frames, len(energy))):
         held = np.minimum(held, energy[shift : shift + len(held)])
     return max(float(held.max()), TINY_ENERGY)
+
+
+def click_gains(frames: np.ndarray, most_db: float) -> np.ndarray:
+    """Gives the share of each frame's energy that lies within `most_db` of the sound just before or after it.
+
+    Against a click's peak, the next seconds of speech would look like someone else's, far away.
+    """
+    energy = np.zeros(len(frames) + 2 * CLICK_FRAMES, np.float32)
+    own = np.einsum("ij,ij->i", frames, frames, out=energy[CLICK_FRAMES:-CLICK_FRAMES])
+    around = np.maximum(energy[: len(frames)], energy[2 * CLICK_FRAMES :])
+    return np.minimum(around * np.float32(10 ** (most_db / 10)) / (own + TINY_ENERGY), 1)
 
 
 def loud_mean(values: np.ndarray, level_db: np.ndarray) -> np.ndarray:

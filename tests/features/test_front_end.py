@@ -126,3 +126,24 @@ def test_the_compiled_twins_agree_with_numpy(name, monkeypatch):
     assert gaps.max() < 3e-2
     assert gaps.mean() < 2e-4
     np.testing.assert_allclose(compiled[1], model.scores(samples), rtol=3e-3, atol=3e-2)
+
+
+WITHOUT_CLICKS = FrontEnd(replace(MEL, kind="filterbank", click_db=10.0))
+
+
+def test_a_click_leaves_little_trace_in_the_speech_after_it(speech):
+    clicked = speech + 20 * (np.abs(np.arange(len(speech)) - 400) < 8).astype(np.float32)
+    limited, unlimited = (
+        np.abs(front_end.features(clicked) - front_end.features(speech))[15:].mean()
+        for front_end in (WITHOUT_CLICKS, FrontEnd(replace(MEL, kind="filterbank")))
+    )
+    assert limited < unlimited / 20
+
+
+@pytest.mark.parametrize("block", [37, 160, 1000])
+def test_a_stream_limits_clicks_as_a_file_does(block, speech, rng):
+    speech[rng.integers(len(speech), size=12)] = 5.0
+    stream = WITHOUT_CLICKS.stream()
+    rows = [stream.feed(speech[start : start + block]) for start in range(0, len(speech), block)]
+    streamed = np.concatenate([*rows, stream.feed(speech[:0], last=True)])
+    np.testing.assert_allclose(streamed, WITHOUT_CLICKS.features(speech), atol=1e-4)
