@@ -1,7 +1,7 @@
 """The word ends that a search keeps, and the best strings through them."""
 
 import heapq
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +89,14 @@ def best_ending(lattice: Lattice, endings: Endings) -> float:
     return max((lattice.score.item(junction, 0) + weight for junction, weight in endings), default=-np.inf)
 
 
-def best_strings(lattice: Lattice, endings: Endings, spelling: Spelling, count: int, margin: float) -> list[Hypothesis]:
+def best_strings(
+    lattice: Lattice,
+    endings: Endings,
+    spelling: Spelling,
+    count: int,
+    margin: float,
+    bonuses: Sequence[float] | None = None,
+) -> list[Hypothesis]:
     """Finds up to `count` different strings within `margin` of the best, in order."""
     best = best_ending(lattice, endings)
     if best == -np.inf:
@@ -97,7 +104,8 @@ def best_strings(lattice: Lattice, endings: Endings, spelling: Spelling, count: 
     totals, table = _search_back(lattice, np.array(endings, np.float64), spelling.numbers, count, best - margin)
     spans: list[list[WordSpan]] = [[] for _ in totals]
     for string, model, start, end, score, total in table.tolist():
-        spans[int(string)].append(WordSpan(int(model), int(start), int(end), score, total))
+        bonus = bonuses[int(model)] if bonuses else 0.0
+        spans[int(string)].append(WordSpan(int(model), int(start), int(end), score - bonus, total))
     return [_hypothesis(total, each, spelling) for total, each in zip(totals.tolist(), spans, strict=True)]
 
 

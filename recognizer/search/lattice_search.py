@@ -15,7 +15,7 @@ from recognizer.search.compiling import compile_grammar
 from recognizer.search.lattice import Endings, Lattice, best_ending, best_strings, spelling_of, started_lattice
 from recognizer.search.protocol import MARGIN, Hypothesis, SearchSpace
 from recognizer.search.rescoring import rescored, word_states
-from recognizer.search.weights import SearchWeights, word_scores
+from recognizer.search.weights import SearchWeights, sentence_bonuses, word_scores
 
 MOST_CANDIDATES = 16
 _BEAM_GROWTH = 4.0
@@ -35,6 +35,7 @@ class LatticeSearch(ABC):
         self.hmms, self.weights, self.space = hmms, weights, space
         self.bank, self.spelling = hmms.bank.unsigned(), spelling_of(hmms, space.words)
         self.word_scores = word_scores(hmms, weights, space.is_sentence)
+        self._bonuses = sentence_bonuses(hmms, weights).tolist() if space.is_sentence else None
         self.pauses = hmms.pauses if space.reject else (SILENCE,)
         self.empty_weight = weights.empty_bonus if space.reject else None
         explicit = any(unit.explicit for unit in hmms.units)
@@ -56,7 +57,7 @@ class LatticeSearch(ABC):
                 break
             beam *= _BEAM_GROWTH
         margin = MARGIN / self.weights.posterior_scale if near_only else beam
-        hypotheses = best_strings(lattice, endings, self.spelling, count, margin)
+        hypotheses = best_strings(lattice, endings, self.spelling, count, margin, self._bonuses)
         return rescored(hypotheses, scores, self.hmms, self._state_duration_weight)
 
     def warm_up(self) -> None:

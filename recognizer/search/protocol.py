@@ -37,7 +37,7 @@ class WordSpan(NamedTuple):
     model: int
     start: int  # frames
     end: int
-    score: float
+    score: float  # without any bonus for being in a sentence, so that it compares across searches
     total: float = 0.0  # the score of the whole string up to its end
 
 
