@@ -35,7 +35,7 @@ def string_evidence(
     acoustics, hypothesis, spans = situation.acoustics, words.hypothesis, words.hypothesis.spans
     worded_rivals = sum(rival.weight for rival in rivals if rival.hypothesis.words)
     return Evidence(
-        -math.log(against / words.weight + UNSEEN),
+        max(-math.log(against / words.weight + UNSEEN), -MARGIN),  # or a few far behind would flatten a fitted curve
         min(map(acoustics.fit, spans)),
         max(acoustics.shortfalls(spans)) if "shortfall" in situation.weighed_evidence else 0.0,
         -math.log(worded_rivals / words.weight + UNSEEN),

@@ -126,6 +126,12 @@ def test_a_lone_word_must_pass_the_presence_test_which_knows_what_is_expected():
     assert outcome("FIVE SIX", ("?", -1.0), calibration=curves) == "56"
 
 
+def test_the_log_odds_have_a_floor():
+    curves = Calibration(presence=Logistic(1.0, 0.0, 10.5))
+    assert outcome("FIVE", ("?", 50.0), calibration=curves) == "5"
+    assert outcome("FIVE", ("?", 50.0), calibration=Calibration(presence=Logistic(1.0, 0.0, 9.5))) is None
+
+
 def test_a_word_may_stand_in_for_the_answer():
     assert [outcome("AGENT", constraint=PIN, also=also) for also in (["agent"], [])] == ["agent", "mismatch"]
 
