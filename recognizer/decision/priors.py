@@ -8,13 +8,13 @@ from typing import NamedTuple
 from recognizer.decision.situation import Situation
 from recognizer.hmm.word_models import FILLER
 from recognizer.language.cues import SOUND_ALIKE
-from recognizer.language.numbers import GROUP_WORDS, NOUGHT
+from recognizer.language.numbers import GROUP_WORDS
 from recognizer.search.protocol import Hypothesis
 
 _LONGEST_DIGIT_SECONDS = 0.6
 _CLOSURE_SECONDS = 0.1  # words with less silence between them were said in one go
 _FAINTEST_DB = 30.0
-_GROUPS = frozenset({*GROUP_WORDS, NOUGHT})
+_GROUPS = frozenset(GROUP_WORDS)
 
 
 class Traits(NamedTuple):

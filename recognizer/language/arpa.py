@@ -9,7 +9,7 @@ from recognizer.common.errors import RecognizerError, UsageError, warn
 from recognizer.common.text import counted, normalise_word, read_text
 from recognizer.language.digits import spoken_forms
 from recognizer.language.grammar import Arc, Grammar
-from recognizer.language.numbers import GROUP_WORDS
+from recognizer.language.numbers import GROUP_WORDS, NOUGHT
 
 _LARGEST_BYTES = 32 << 20
 _MOST_BIGRAM_WORDS = 500
@@ -31,7 +31,7 @@ def compile_arpa(grams: Grams, path: Path, vocabulary: Sequence[str], weight: fl
     entries = [(gram[0], word) for gram in grams if len(gram) == 1 for word in spoken_forms(gram[0]) if word in known]
     if not entries:
         raise RecognizerError(f"{path}: has none of the model's words. Give a language model for this vocabulary.")
-    if absent := sorted(known - {word for _, word in entries} - set(GROUP_WORDS)):
+    if absent := sorted(known - {word for _, word in entries} - {*GROUP_WORDS, NOUGHT}):
         warn(f"{path}: lacks {', '.join(absent[:10])}, which therefore won't be heard.")
     grams.setdefault(("</s>",), (0.0, 0.0))
     scale = weight * math.log(10)

@@ -95,7 +95,8 @@ class Model:
                 f"Not in the dictionary, so guessed: {', '.join(guesses[:_MOST_GUESSES_SHOWN])}{more}. "
                 "If that is wrong, give the phones in --lexicon."
             )
-        return replace(self, hmms=hmms)
+        other_words = self.other_words and self.other_words.with_parts_of(way for _, way in ways)
+        return replace(self, hmms=hmms, other_words=other_words)
 
     def summary(self) -> dict[str, Any]:
         analysis = self.front_end.analysis

@@ -1,7 +1,8 @@
 """The common English words that compete with what is asked for."""
 
 import functools
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +16,13 @@ class OtherWords:
     bigram: Bigram
     pronunciations: str  # one a line, as in: the DH AH. The bigram's words are among them, and so are the letters
     columns: np.ndarray  # as a PhoneSet's
+
+    def with_parts_of(self, phrases: Iterable[Sequence[Sequence[str]]]) -> "OtherWords":
+        """Adds the words of these phrases, each named by its phones. Only so can "lights off" beat "lights on"."""
+        known = {line.partition(" ")[2] for line in self.pronunciations.splitlines()}
+        parts = {" ".join(phones) for phrase in phrases if len(phrase) > 1 for phones in phrase} - known
+        lines = [f"{part.replace(' ', '-')} {part}" for part in sorted(parts)]
+        return replace(self, pronunciations="\n".join([*self.pronunciations.splitlines(), *lines])) if lines else self
 
     @functools.lru_cache(maxsize=32)  # noqa: B019
     def added_to(self, hmms: WordModels) -> WordModels:

@@ -23,8 +23,9 @@ from recognizer.training.neural.training import filterbank_analysis
 from recognizer.training.recipe import recorded_recipe
 
 _STEADY_RANGE = 0.35  # 6 dB. A wider one begins to cost accuracy on the dev sets
+_CLICK_DB = 10.0
 # Where the fitting of these starts. The recipe has the starts of the rest.
-_FIRST_SETTINGS = {"group_penalty": 5.0, "phone_share": 0.65}
+_FIRST_SETTINGS = {"group_penalty": 4.0, "nought_penalty": 4.0, "phone_share": 0.65}
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
@@ -37,7 +38,7 @@ def assemble(trained: Trained, encoder: Encoder) -> dict[str, Model]:
         "hours": round(sum(len(each.samples) for each in recordings) / RATE / 3600, 1),
         "trained_by": f"recognizer {__version__}",
     }
-    front_end = FrontEnd(filterbank_analysis(RECIPE))
+    front_end = FrontEnd(replace(filterbank_analysis(RECIPE), click_db=_CLICK_DB))
     network = replace(trained.small, steady_range=_STEADY_RANGE)
     small = Model(front_end, hmms, network, RECIPE.decoding, recipe=recorded_recipe(RECIPE), notes=notes)
     small = replace(small, other_words=trained.other_words)

@@ -1,4 +1,4 @@
-"""The numbers that are fitted, by name: most of the search's weights, and three that lie elsewhere in a model."""
+"""The numbers that are fitted, by name: most of the search's weights, and four that lie elsewhere in a model."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace
@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from recognizer.emissions.neural import Neural
 from recognizer.emissions.protocol import Emission
-from recognizer.language.digits import DIGIT_OF
+from recognizer.language.numbers import GROUP_WORDS, NOUGHT
 from recognizer.model.model import Model
 
 Settings = Mapping[str, float]
@@ -20,12 +20,14 @@ class Weight(NamedTuple):
     most: float = 100.0
 
 
+_PENALISED = {"group_penalty": GROUP_WORDS, "nought_penalty": (NOUGHT,)}  # since most callers say none of these
 _GRAMMARS, _FIELDS = ("grammar", "grammar_text"), ("expect", "code", "one_of")
 WEIGHTS = {
     "filler_frame_penalty": Weight(0.5, None),
     "other_words_weight": Weight(0.2),
     "other_speech_penalty": Weight(1.5, least=-20),
     "group_penalty": Weight(1.0),
+    "nought_penalty": Weight(2.0, least=-10),
     "phone_share": Weight(0.15, most=1),
     "companion_share": Weight(0.15, most=1),
     "aside_penalty": Weight(0.3),
@@ -46,18 +48,17 @@ def settings_of(model: Model) -> dict[str, float]:
     phones = cast(Neural, model.emission).phones
     settings = {name: value for name, value in asdict(model.decoding).items() if name in WEIGHTS}
     settings |= {"phone_share": phones.share if phones else 0.0}
-    settings |= {"group_penalty": model.hmms.models[model.hmms.by_word["twenty"][0]].penalty}
+    settings |= {name: model.hmms.models[model.hmms.by_word[words[0]][0]].penalty for name, words in _PENALISED.items()}
     return settings | ({"companion_share": model.companion.share} if model.companion else {})
 
 
 def with_settings(model: Model, settings: Settings) -> Model:
-    """The group penalty is for each number word that is no digit, since most callers say none."""
     rest = dict(settings)
-    share, penalty, companion_share = (
-        rest.pop(name, 0.0) for name in ("phone_share", "group_penalty", "companion_share")
-    )
-    is_group = {word: word not in DIGIT_OF for word in model.words}
-    words = tuple(replace(each, penalty=penalty * is_group.get(each.word, False)) for each in model.hmms.models)
+    share, companion_share = (rest.pop(name, 0.0) for name in ("phone_share", "companion_share"))
+    penalties: dict[str, float] = {}
+    for name, penalised in _PENALISED.items():
+        penalties |= dict.fromkeys(penalised, rest.pop(name))
+    words = tuple(replace(each, penalty=penalties.get(each.word, 0.0)) for each in model.hmms.models)
     decoding = replace(model.decoding, **rest)  # type: ignore[arg-type]
     companion = model.companion
     return replace(

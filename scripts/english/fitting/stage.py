@@ -22,7 +22,8 @@ def fit_model(run: Run, folder: Path, model: Model, trials: Sequence[Trial], lik
     suited = [trial for trial in trials if model.phone_set or trial.is_for_digits]
     descent = CoordinateDescent(model, TrialRunner(model, suited, run.workers.count), run.progress)
     descent.descend()
-    report = "\n".join([*descent.errors(), "", *descent.what_each_buys()])
-    (folder / "report.txt").write_text(f"{report}\n", encoding="utf-8")
-    run.progress.note(report)
+    report = [*descent.errors(), *descent.what_each_buys()]
+    (folder / "report.txt").write_text("".join(f"{line}\n" for line in report), encoding="utf-8")
+    for line in report:
+        run.progress.note(line)
     return descent.model

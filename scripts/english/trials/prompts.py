@@ -36,9 +36,14 @@ _OTHER_SPEECH = _choices("""I want to talk to somebody | hold on while I look fo
     | that is far too expensive | who is this for""")
 _SLIPS = _choices("no wait | sorry | no sorry | I mean | oops, I meant | wait no | actually | no, it's")
 _COMMANDS = _choices("""arm the alarm | lock the door | mute | open the garage | turn on the lights | start the engine
-    | connect | cancel my order | enable bluetooth | call mom""")
+    | connect | cancel my order | enable bluetooth | call mom | porch light on | raise the shutters | next chapter
+    | oven off | increase the temperature""")
 _OPPOSITES = _choices("""disarm the alarm | unlock the door | unmute | close the garage | turn off the lights
-    | stop the engine | disconnect | keep my order | disable bluetooth | call tom""")
+    | stop the engine | disconnect | keep my order | disable bluetooth | call tom | porch light off
+    | lower the shutters | last chapter | oven on | decrease the temperature""")
+_REQUESTS = _choices("""transfer my call to operator | I need a taxi at gate | move the meeting to hall
+    | read me the message in mailbox | could you please deliver the flowers to apartment
+    | play the next song on speaker""")
 _DENIALS = _choices("don't # | do not # | please don't # | never # | that's not # | I didn't say # | no, not #")
 _POLITENESS = _choices("# | # | # | # please | please # | could you # | okay, # | # now | #, thank you")
 _FIELD_CARRIERS = _choices("# | # | # | # | it's # | # please | that would be # | # I think | um, #")
@@ -72,10 +77,14 @@ def in_a_sentence(rng: Random) -> Prompt:
     return Prompt(_within(rng, _CARRIERS, _one_by_one(digits)), digits, asking(length=count) * (rng.random() < 0.3))
 
 
-def with_ohs(rng: Random) -> Prompt:
+def with_zeros_as(word: str, rng: Random) -> Prompt:
     digits = _digits(rng, rng.randrange(4)) + "0" + _digits(rng, rng.randrange(4))
-    text = _within(rng, _FIELD_CARRIERS, _one_by_one(digits).replace("zero", "oh"))
+    text = _within(rng, _FIELD_CARRIERS, _one_by_one(digits).replace("zero", word))
     return Prompt(text, digits, asking(length=len(digits)) * (rng.random() < 0.4))
+
+
+def denied_number(rng: Random) -> Prompt:
+    return Prompt(_within(rng, _choices("not # | it's not # | no, not #"), _one_by_one(_digits(rng, 2))), NO_ANSWER)
 
 
 def in_groups(rng: Random, missing: int = 0) -> Prompt:
@@ -123,6 +132,12 @@ def command(rng: Random) -> Prompt:
 def opposite(rng: Random) -> Prompt:
     text = rng.choice(_OPPOSITES) if rng.random() < 0.5 else _within(rng, _DENIALS, rng.choice(_COMMANDS))
     return Prompt(text, NO_ANSWER, _listing(rng))
+
+
+def request(rng: Random, has_digit: bool = True) -> Prompt:
+    grammar = f"public <request> = ({' | '.join(_REQUESTS)}) ({' | '.join(DIGIT_NAMES)});"
+    text = f"{rng.choice(_REQUESTS)} {rng.choice(DIGIT_NAMES) * has_digit}".strip()
+    return Prompt(text, text.lower() if has_digit else NO_ANSWER, asking(grammar_text=grammar.lower()))
 
 
 def date(rng: Random) -> Prompt:
@@ -188,13 +203,17 @@ def no_answer_to_a_field(rng: Random) -> Prompt:
 # Each kind, and how many of it each voice says.
 PROMPTS: dict[str, tuple[Callable[[Random], Prompt], int]] = {
     "A number inside a sentence": (in_a_sentence, 40),
-    "A number with oh for zero": (with_ohs, 24),
+    "A number with oh for zero": (lambda rng: with_zeros_as("oh", rng), 24),
+    "A number with nought for zero": (lambda rng: with_zeros_as("nought", rng), 8),
+    "A number that is denied": (denied_number, 4),
     "A number in groups": (in_groups, 12),
     "A grouped number that is a digit short": (lambda rng: in_groups(rng, missing=1), 12),
     "A slip and its correction": (with_a_slip, 16),
     "A decimal or an amount, where digits are asked for": (no_plain_number, 12),
-    "A listed command": (command, 24),
-    "Its opposite or its negation": (opposite, 24),
+    "A listed command": (command, 32),
+    "Its opposite or its negation": (opposite, 32),
+    "A grammar's sentence that ends in a digit": (request, 8),
+    "The same without its digit": (lambda rng: request(rng, has_digit=False), 8),
     "Dates": (date, 20),
     "Amounts": (amount, 16),
     "Numbers": (number, 16),

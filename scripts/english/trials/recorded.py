@@ -25,7 +25,7 @@ from recognizer.training.neural.recordings import Recording
 
 _STRING_SETS = ("adult-strings", "child-strings", "accented-numbers", "triples", "spoken-numbers")
 _EXPECTED_SILENCE = 0.25  # where an answer is asked for, other sounds are this much rarer
-_UNASKED_ANSWER = 2.0  # an answer that nobody gave is so much worse than a missing one
+_UNASKED_ANSWER = 4.0  # an answer that nobody gave is so much worse than a missing one
 _MOST_HELD_OUT = 150  # of each kind
 _LONGEST_SENTENCE_SECONDS = 6
 _LIST_LENGTH = 10_000

@@ -14,6 +14,7 @@ from recognizer.audio.effects import mixed
 from recognizer.audio.resampling import resampled
 
 _WEIGHT = 0.6  # against a person's utterance
+_NEAR_MISS = 2.0  # the weight of a trial that has no answer, against one that has
 _HISS_DB = 35.0
 
 
@@ -28,7 +29,8 @@ def synthetic_trials(voices: Sequence[str], folder: Path) -> list[Trial]:
                 samples = say(text, voice, folder)
                 if place % 2:
                     samples = narrowed(mixed(samples, hiss.standard_normal(len(samples), np.float32), _HISS_DB))
-                trials.append(Trial(group, samples, answer, asked, _WEIGHT, may_be_withheld))
+                weight = _WEIGHT * (1.0 if answer else _NEAR_MISS)
+                trials.append(Trial(group, samples, answer, asked, weight, may_be_withheld))
     return trials
 
 
