@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from english.speech.store import RATE, TICKS_PER_FRAME
 from english.stages import Trained
 from english.words.inventory import number_hmms
 from recognizer import __version__
+from recognizer.decision.confidence import Calibration
+from recognizer.emissions.neural import Neural
+from recognizer.emissions.protocol import Emission
 from recognizer.features.analysis import WHISPER_ANALYSIS
 from recognizer.features.front_end import FrontEnd
 from recognizer.features.whisper.encoders import Encoder
@@ -29,8 +33,8 @@ _FIRST_SETTINGS = {"group_penalty": 4.0, "nought_penalty": 4.0, "phone_share": 0
 _TEMPO_SPREAD = 0.25  # strangers' tempos vary more than the corpus's
 
 
-def assemble(trained: Trained, encoder: Encoder) -> dict[str, Model]:
-    """Gives the four models by their names."""
+def assemble(trained: Trained, encoder: Encoder) -> Model:
+    """Gives a model that has all that was trained, as `english-large` has."""
     hmms = _with_durations(number_hmms(trained.phone_set, (*GROUP_WORDS, NOUGHT)), trained.speech)
     recordings = trained.speech.of_speakers(held_out=False).values()
     notes = {
@@ -38,23 +42,31 @@ def assemble(trained: Trained, encoder: Encoder) -> dict[str, Model]:
         "hours": round(sum(len(each.samples) for each in recordings) / RATE / 3600, 1),
         "trained_by": f"recognizer {__version__}",
     }
-    front_end = FrontEnd(replace(filterbank_analysis(RECIPE), click_db=_CLICK_DB))
-    network = replace(trained.small, steady_range=_STEADY_RANGE)
-    small = Model(front_end, hmms, network, RECIPE.decoding, recipe=recorded_recipe(RECIPE), notes=notes)
-    small = replace(small, other_words=trained.other_words)
-    small = with_settings(small, settings_of(small) | _FIRST_SETTINGS)
+    front_end, companion = FrontEnd(WHISPER_ANALYSIS, encoder_checksum=encoder.checksum), _companion(trained.small)
+    whole = Model(front_end, hmms, trained.large, RECIPE.decoding, notes=notes, companion=companion)
+    return replace(whole, phone_set=trained.phone_set, other_words=trained.other_words)
+
+
+def unfitted_models(whole: Model) -> dict[str, Model]:
+    """Gives the four models by their names. They have what was trained in `whole`, and nothing that was fitted."""
+    companion = _companion(cast(Companion, whole.companion).emission)
     large = replace(
-        small,
-        front_end=FrontEnd(WHISPER_ANALYSIS, encoder_checksum=encoder.checksum),
-        emission=trained.large,
-        companion=Companion(front_end, small.emission, share=0.3),
+        whole, decoding=RECIPE.decoding, calibration=Calibration(), recipe=recorded_recipe(RECIPE), companion=companion
     )
+    large = with_settings(large, settings_of(large) | _FIRST_SETTINGS)
+    companion = cast(Companion, large.companion)
+    small = replace(large, front_end=companion.front_end, emission=companion.emission, companion=None)
     return {
-        "digits": small,
-        "english": replace(small, phone_set=trained.phone_set),
-        "digits-large": large,
-        "english-large": replace(large, phone_set=trained.phone_set),
+        "digits": replace(small, phone_set=None),
+        "english": small,
+        "digits-large": replace(large, phone_set=None),
+        "english-large": large,
     }
+
+
+def _companion(small: Emission) -> Companion:
+    front_end = FrontEnd(replace(filterbank_analysis(RECIPE), click_db=_CLICK_DB))
+    return Companion(front_end, replace(cast(Neural, small), steady_range=_STEADY_RANGE), share=0.3)
 
 
 def _with_durations(hmms: WordModels, speech: LabelledSpeech) -> WordModels:

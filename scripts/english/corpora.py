@@ -32,10 +32,10 @@ class Sources(NamedTuple):
     voices: Path  # Kokoro's
     share: Path  # of Debian's packages of music
 
-    def speech(self, synthetic: Path) -> list[Utterance]:
-        """Lists all the speech. An utterance with no words is untranscribed, and not silent."""
+    def speech(self, *synthetic: Path) -> list[Utterance]:
+        """Lists people's speech, and these manifests'. An utterance with no words is untranscribed, and not silent."""
         large = _few_of_each_reader(read_corpus(self.large_sets / "librispeech.jsonl"))
-        large += read_corpus(*(self.large_sets / f"{name}.jsonl" for name in _WHOLE_SETS), synthetic)
+        large += read_corpus(*(self.large_sets / f"{name}.jsonl" for name in _WHOLE_SETS), *synthetic)
         in_large = {(each.path.stem, each.words) for each in large}  # whose copy has the higher rate
         default = read_corpus(self.sets / "default-train.jsonl")
         speech = [each for each in default if (each.path.stem, each.words) not in in_large] + large

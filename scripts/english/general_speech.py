@@ -6,8 +6,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from english.speech.store import RATE
+from english.corpora import is_held_out
+from english.speech.store import RATE, read_speech
 from recognizer.audio.resampling import resampled
+from recognizer.corpus.utterance import Utterance
 from recognizer.emissions.gaussian import GaussianMixtures
 from recognizer.emissions.neural import Neural
 from recognizer.emissions.protocol import Floors
@@ -17,24 +19,24 @@ from recognizer.features.network.layers import Layer
 from recognizer.model.model import Model
 from recognizer.training.data.augmentation import vary
 from recognizer.training.generic_speech import SOURCES, embedding_front_end, kept_network
-from recognizer.training.neural.recordings import Recording
 from recognizer.training.recipe import AUTOMATIC, load_recipe
 
 _RATES = (8000, 16000)
-_DIMENSIONS = 64
+_DIMENSIONS = 128
 _COMPONENTS = 192
 
 
-def general_sounds(recordings: Sequence[Recording], noises: Sequence[np.ndarray]) -> list[np.ndarray]:
+def general_sounds(people: Sequence[Utterance], noises: Sequence[np.ndarray]) -> list[np.ndarray]:
     """Draws about 40 minutes of real sentences, words and noises, and varies them as `train` does a user's takes."""
-    rng, real = np.random.default_rng(0), [each for each in recordings if not each.utterance.is_synthetic]
-    sentences, words = [each for each in real if len(each.tokens) > 3], [each for each in real if len(each.tokens) == 1]
+    rng, real = np.random.default_rng(0), [each for each in people if not is_held_out(each)]
+    sentences, words = [each for each in real if len(each.words) > 3], [each for each in real if len(each.words) == 1]
     drawn = [
         group[place]
         for group, count in ((sentences, 500), (words, 300))
         for place in rng.permutation(len(group))[:count]
     ]
-    sounds = [each.samples[: 4 * RATE].astype(np.float32) for each in drawn] + [noise[: 2 * RATE] for noise in noises]
+    sounds = [samples[: 4 * RATE].astype(np.float32) for samples in read_speech(drawn) if len(samples)]
+    sounds += [noise[: 2 * RATE] for noise in noises]
     plan = replace(load_recipe(AUTOMATIC).augmentation, narrowband=0.3, speed=0.18, colouring=0.9)
     return [vary(samples, RATE, plan, noises, rng).samples for samples in sounds]
 

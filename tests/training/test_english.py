@@ -22,18 +22,21 @@ pytest.importorskip("onnx")
 import onnx
 
 from english import stages
-from english.assembling import assemble
-from english.corpora import Sources
+from english.assembling import assemble, unfitted_models
+from english.corpora import Sources, is_held_out
 from english.fitting import descent
 from english.fitting.priors import fitted_priors
 from english.fitting.runner import Choice, TrialResult
+from english.fitting.settings import settings_of, with_settings
 from english.fitting.stage import fit_model
 from english.networks import NetworkSize
 from english.synthetic.kokoro import blocked_convolution
+from english.trials.held_out import held_out_people
 from english.trials.trial import Trial
 from english.words.letter_to_sound import dictionary_entries, learn_letter_to_sound
 from english.words.other_words import backed_off
 from english.work import Work
+from recognizer.decision.confidence import Calibration
 from recognizer.decision.priors import Traits
 from recognizer.training.neural.torch_network import NetworkShape
 from recognizer.training.neural.trainer import Schedule
@@ -77,7 +80,7 @@ def train_in_miniature(corpora, folder):
         trained = stages.train_networks(
             Work(folder, workers, Progress()), FewSources(corpora / "sets", *[folder] * 3), TINY
         )
-    return assemble(trained, TINY_ENGLISH)
+    return unfitted_models(assemble(trained, TINY_ENGLISH))
 
 
 def test_both_networks_learn_digits_and_the_fitting_reports_on_each_weight(corpora, tmp_path, monkeypatch):
@@ -97,6 +100,31 @@ def test_both_networks_learn_digits_and_the_fitting_reports_on_each_weight(corpo
     )
     assert after < before
     assert "The trait has_words" in (tmp_path / "report.txt").read_text()
+
+
+def test_a_refit_starts_from_the_same_point_whatever_was_fitted_before(tmp_path):
+    fitted = recognizer.load_model("english-large")
+    otherwise = with_settings(fitted, {name: value + 0.25 for name, value in settings_of(fitted).items()})
+    starts = [unfitted_models(each) for each in (fitted, replace(otherwise, calibration=Calibration()))]
+    for name in starts[0]:
+        for place, models in enumerate(starts):
+            models[name].save(tmp_path / f"{place}.model")
+        assert (tmp_path / "0.model").read_bytes() == (tmp_path / "1.model").read_bytes()
+
+
+def test_the_trials_take_only_held_out_speakers_with_their_words_in_order(corpora, tmp_path):
+    whisper_weights()
+    speech = recognizer.read_corpus(corpora / "sets/default-train.jsonl")
+    held_out = [each for each in speech if is_held_out(each) and len(each.words) > 2][:3]
+    trained_on = [each for each in speech if not is_held_out(each)][:3]
+    with open_workers(1) as workers:
+        work = Work(tmp_path, workers, Progress())
+        people = held_out_people(work, trained_on + held_out, recognizer.load_model("english-large"))
+    assert [each.utterance for each in people] == held_out != []
+    for each in people:
+        times = [time for token in each.tokens for time in (token.start, token.end)]
+        assert len(each.tokens) == len(each.utterance.words)
+        assert times == sorted(times)
 
 
 def test_the_priors_are_those_that_choose_the_right_answers(rng):

@@ -55,7 +55,7 @@ def store_speech(run: Run, folder: Path, utterances: Sequence[Utterance]) -> Non
     first_frames, chunks = [1], in_chunks(utterances)
     with (folder / "speech.raw").open("wb") as file:
         np.zeros(FRAME, np.int16).tofile(file)
-        for recordings in run.progress.track(run.workers.map(_read_all, chunks), "Reading", len(chunks)):
+        for recordings in run.progress.track(run.workers.map(read_speech, chunks), "Reading", len(chunks)):
             for samples in recordings:
                 samples.tofile(file)
                 first_frames.append(first_frames[-1] + len(samples) // FRAME)
@@ -66,7 +66,7 @@ def in_chunks(items: Sequence[T]) -> list[Sequence[T]]:
     return [items[start : start + _CHUNK] for start in range(0, len(items), _CHUNK)]
 
 
-def _read_all(utterances: Sequence[Utterance]) -> list[np.ndarray]:
+def read_speech(utterances: Sequence[Utterance]) -> list[np.ndarray]:
     """Reads recordings at full scale, since the level means nothing. One that can't be read is left empty."""
     recordings = []
     for utterance in utterances:

@@ -78,12 +78,11 @@ def in_a_list(title: str, speech: Sequence[Labelled]) -> Iterator[Trial]:
 
 
 class RecordedTrials:
-    def __init__(self, sets: Path, held_out: Iterable[Recording]) -> None:
+    def __init__(self, sets: Path, people: Sequence[Recording]) -> None:
         self._sets, self._rng = sets, np.random.default_rng(0)
         self._noises, self._no_digits = (
             [each.samples for each in read_set(sets, name)] for name in ("noise-dev", "dev-not-digits")
         )
-        people = [each for each in held_out if not each.utterance.is_synthetic]
         self._words = [each for each in people if len(each.tokens) == 1]
         self._sentences = [
             each for each in people if len(each.tokens) > 2 and len(each.samples) < _LONGEST_SENTENCE_SECONDS * RATE
