@@ -18,9 +18,11 @@ class Logistic:
     further_weights: dict[str, float] = field(default_factory=dict, hash=False)  # by the names in Evidence
 
     def __call__(self, evidence: Evidence) -> float:
-        log_odds = self.odds_weight * evidence.log_odds + self.fit_weight * evidence.fit + self.bias
-        log_odds += sum(weight * getattr(evidence, name) for name, weight in self.further_weights.items())
-        return 0.5 + 0.5 * math.tanh(log_odds / 2)
+        return 0.5 + 0.5 * math.tanh(self.log_odds(evidence) / 2)
+
+    def log_odds(self, evidence: Evidence) -> float:
+        further = sum(weight * getattr(evidence, name) for name, weight in self.further_weights.items())
+        return self.odds_weight * evidence.log_odds + self.fit_weight * evidence.fit + self.bias + further
 
 
 @dataclass(frozen=True)

@@ -37,10 +37,14 @@ class Embedding:
     analysis: Analysis
     network: Network
     projection: Layer
+    # Whether each frame is scaled to one length. The length says how sure the network is, and the direction what it
+    # hears, so sounds that it doesn't know would otherwise all lie close together.
+    is_normalised: bool = False
 
     def features(self, samples: np.ndarray, tempo: float, warp: float, encoder_checksum: str) -> np.ndarray:
         inputs = extractor_of(self.analysis, encoder_checksum).features(samples, tempo, warp)
-        return self.projection(self.network.hidden(inputs))
+        values = self.projection(self.network.hidden(inputs))
+        return values / np.sqrt(np.mean(values**2, axis=1, keepdims=True)) if self.is_normalised else values
 
 
 @dataclass(frozen=True, eq=False)

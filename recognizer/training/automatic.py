@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +11,6 @@ from recognizer.common.errors import UsageError, warn
 from recognizer.common.text import counted
 from recognizer.corpus.utterance import Utterance
 from recognizer.decision.confidence import Calibration, Logistic
-from recognizer.emissions.gaussian import GaussianMixtures
-from recognizer.emissions.protocol import TrainableEmission
 from recognizer.features.front_end import FrontEnd
 from recognizer.language.digits import spoken_forms
 from recognizer.model.model import Model
@@ -26,14 +24,19 @@ from recognizer.training.recipe import AUTOMATIC, Recipe, load_recipe
 _MANY_TAKES = 12
 _COPIES_OF_MANY = 5
 _MOST_COPIES = 9000  # in all, so that they add about a minute to training at most
-_EMBEDDING_VARIANCE = 2.0
-# Scores, and the gaps between them, differ with the features. The recipe's own weights are for the small embedding.
+# The recipe's weights are for the small embedding. Gaps between scores are wider with the large, and narrower without.
 _WEIGHTS_BY_EMBEDDING: dict[str | None, dict[str, Any]] = {
-    None: {"filler_penalty": 20.0, "filler_frame_penalty": 3.5, "empty_bonus": 37.0},
-    "large": {"filler_frame_penalty": 3.5},
+    "small": {},
+    "large": {"empty_bonus": 660.0},
+    None: {
+        "beam": 400.0,
+        "filler_penalty": 20.0,
+        "filler_frame_penalty": 3.5,
+        "empty_bonus": 37.0,
+        "posterior_scale": 0.03,
+    },
 }
-# Unless held-out speakers give a better curve. A phrase's right word would otherwise outweigh its wrong one.
-_PRESENCE = Logistic(further_weights={"shortfall": -0.015})
+_SHORTFALL_SHARE = 0.5  # that counts a second time, or a phrase's right word would outweigh its wrong one
 _FOR_STRANGERS = {"augmentation.speed": 0.18, "augmentation.colouring": 0.9}  # for one voice these only blur
 
 
@@ -60,7 +63,7 @@ def train_automatically(
     generic, takes = load_generic_speech(size, recipe.front_end.rate), _typical_takes(corpus, words)
     if recipe.front_end != generic.front_end.analysis:
         warn("With a changed front end, the model can't reject other speech unless it is trained on some (--words).")
-    fitted = _WEIGHTS_BY_EMBEDDING.get(size if recipe.embedding else None, {})
+    fitted = _WEIGHTS_BY_EMBEDDING[size if recipe.embedding else None]
     weights = {name: value for name, value in fitted.items() if f"decoding.{name}" not in user_keys}
     recipe = replace(recipe, decoding=replace(recipe.decoding, **weights))
     amount = f"{counted(len(words), 'word')}, typically with {counted(takes, 'take')} each"
@@ -71,7 +74,14 @@ def train_automatically(
     sizes = [len(model.hmms.units[model.hmms.models[model.hmms.by_word[word][0]].units[0]]) for word in model.words]
     run.progress.note(f"The words have {min(sizes)} to {max(sizes)} states, by their lengths.")
     if recipe.held_out_check:
-        model = checked(run, corpus, model, lambda *arguments: _model_of(training.without(*arguments), recipe, generic))
+        model = checked(
+            run,
+            corpus,
+            model,
+            lambda *arguments: _model_of(training.without(*arguments), recipe, generic),
+            # Cepstra alone fit a stranger's words so badly that a threshold low enough for them rejects little else.
+            keeps_rejection="decoding.filler_frame_penalty" in user_keys or not recipe.embedding,
+        )
     return model
 
 
@@ -111,18 +121,8 @@ def _described(recipe: Recipe) -> str:
 
 
 def _model_of(trained: TrainedHmms, recipe: Recipe, generic: GenericSpeech) -> Model:
-    model, front_end = trained.model(recipe.decoding), trained.passes.front_end
-    if front_end.embedding is not None:
-        size = len(front_end.embedding.projection.bias)
-        emission = cast(TrainableEmission, model.emission).with_gaussians(lambda gaussians: _less_sure(gaussians, size))
-        model = replace(model, emission=emission)
+    model = trained.model(recipe.decoding)
     if recipe.front_end != generic.front_end.analysis:
         return model
-    return replace(with_background(model, generic), calibration=Calibration(presence=_PRESENCE))
-
-
-def _less_sure(gaussians: GaussianMixtures, count: int) -> GaussianMixtures:
-    """Widens the first `count` features. The network sees through augmentation, so its features vary too little."""
-    widths = np.where(np.arange(gaussians.means.shape[2]) < count, _EMBEDDING_VARIANCE, 1.0)
-    factors = np.sqrt(np.outer(widths, widths)) if gaussians.full else widths
-    return replace(gaussians, covariances=gaussians.covariances * factors)
+    presence = Logistic(further_weights={"shortfall": -_SHORTFALL_SHARE * recipe.decoding.posterior_scale})
+    return replace(with_background(model, generic), calibration=Calibration(presence=presence))

@@ -40,7 +40,7 @@ def load_generic_speech(size: str, rate: int) -> GenericSpeech:
 
 
 def embedding_front_end(analysis: Analysis, source: Model, size: str, projection: Layer) -> FrontEnd:
-    embedding = Embedding(source.front_end.analysis, kept_network(source, size), projection)
+    embedding = Embedding(source.front_end.analysis, kept_network(source, size), projection, is_normalised=True)
     return FrontEnd(analysis, embedding, source.front_end.encoder_checksum)
 
 

@@ -113,6 +113,6 @@ def test_a_failed_save_leaves_the_old_model_whole(toy_model, tmp_path, monkeypat
 def test_bundled_models_are_small_and_have_cards(name):
     if "large" in name:
         whisper_weights()
-    assert len(recognizer.load_model(name).words) == (11 if name == "digits-lpc" else 35)
+    assert len(recognizer.load_model(name).words) == (11 if name == "digits-lpc" else 36)
     assert bundled_models()[name].stat().st_size < {"digits-lpc": 3e6, "digits": 5e6, "english": 5e6}.get(name, 10e6)
     assert "credit" in Path(bundled_models()[name]).with_suffix(".md").read_text().lower()

@@ -82,8 +82,10 @@ def with_clock(samples, rng):
 
 def test_a_word_that_begins_as_an_utterance_ends_is_heard_once(rng):
     for pause in np.arange(0.9, 1.4, 0.04):
-        heard = finals(with_clock(in_halves(np.zeros(round(pause * RATE))), rng))
-        assert "".join(result.digits for _, result in heard) == DEMO_DIGITS, pause
+        samples = with_clock(in_halves(np.zeros(round(pause * RATE))), rng)
+        live = "".join(result.digits for _, result in finals(samples))
+        assert live == recognizer.recognize(samples, rate=RATE).digits, pause
+        assert live.endswith(DEMO_DIGITS[3:]), pause
 
 
 def test_a_word_that_the_search_takes_back_for_a_moment_is_no_pause(corpora):

@@ -44,13 +44,20 @@ def test_typed_digits_may_be_said_or_not(pattern, formatted):
     ("path", "pattern", "reason", "said"),
     [
         ("../audio-forms/clean.wav", "(###) ###-####", "too-few", "15213"),
-        ("speechocean/1076/010760046.flac", "####", "too-many", "00432"),
+        ("speechocean/1076/010760038.flac", "###", "too-many", "9983"),
     ],
 )
 def test_real_numbers_that_do_not_fit(path, pattern, reason, said, corpora):
     result = recognizer.recognize(corpora / path, pattern=pattern)
     assert (result.digits, result.reason) == (None, reason)
     assert said in result.rejected
+
+
+def test_the_large_model_counts_a_zero_that_the_small_one_takes_for_other_words(corpora):
+    whisper_weights()
+    result = recognizer.recognize(corpora / "speechocean/1076/010760046.flac", model="digits-large", pattern="####")
+    assert (result.digits, result.reason) == (None, "too-many")
+    assert "00432" in result.rejected
 
 
 def test_real_strings_are_kept_at_their_length_and_withheld_at_others(corpora):

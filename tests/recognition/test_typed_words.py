@@ -1,5 +1,7 @@
 """The `english` models, and the large ones. The speech is synthetic, but for the last test's."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,8 @@ import recognizer
 from recognizer import Recognizer, RecognizerError, RecognizerWarning
 from recognizer.audio.resampling import resampled
 from recognizer.hmm.word_models import SILENCE
+from recognizer.recognition.recognizer import pipeline_of
+from recognizer.search.token_passing import TokenPassing
 from recognizer.search.weights import SearchWeights, sentence_bonuses
 from tests.support import DEMO, DEMO_DIGITS, demo_samples, make_files, spoken, whisper_weights
 
@@ -76,6 +80,29 @@ def test_a_sentence_pays_for_the_phones_of_its_words_but_not_of_its_digits():
     bonuses = sentence_bonuses(hmms, weights)
     earned = {model.word: bonus for model, bonus in zip(hmms.models, bonuses, strict=True)}
     assert (earned["go"], earned["seven"], earned[SILENCE]) == (3.0, 0.0, 0.0)
+
+
+def test_a_words_own_score_leaves_out_its_bonus():
+    samples, rate = spoken("open the window")
+    pipeline = pipeline_of(Recognizer(grammar_text="public <command> = open the window;"))
+    scores = pipeline.situation_of(resampled(samples, rate, 16000)).acoustics.scores
+    plain, in_sentence = (
+        TokenPassing(
+            pipeline.model.hmms, pipeline.model.decoding, replace(pipeline.task.constrained, is_sentence=flag)
+        ).best(scores, 1, near_only=True)[0]
+        for flag in (False, True)
+    )
+    assert in_sentence.score > plain.score + 10
+    assert [span.score for span in in_sentence.spans] == pytest.approx([span.score for span in plain.spans], abs=1e-3)
+
+
+def test_the_rare_words_of_a_phrase_may_also_be_heard_apart_from_it():
+    plain, with_phrases = (
+        recognizer.load_model("english"),
+        Recognizer(words="sprinklers on,the sprinklers,garage").model,
+    )
+    before, after = (set(each.other_words.pronunciations.splitlines()) for each in (plain, with_phrases))
+    assert {line.split()[0] for line in after - before} == {"S-P-R-IH-NG-K-L-ER-Z", "S-P-R-IH-NG-K-AH-L-ER-Z"}
 
 
 def test_a_language_model_brings_its_own_words(tmp_path):

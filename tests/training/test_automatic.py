@@ -13,9 +13,12 @@ import recognizer
 from recognizer import Recognizer
 from recognizer.common.workers import open_workers
 from recognizer.corpus.making.deriving import joined, write_corpus
+from recognizer.decision.confidence import Logistic
+from recognizer.decision.evidence import Evidence
 from recognizer.features.front_end import FrontEnd
 from recognizer.training.automatic import sized_settings
 from recognizer.training.data.passes import Run
+from recognizer.training.held_out.confidence import eased
 from recognizer.training.held_out.folds import held_out_folds
 from recognizer.training.hmm.training import HmmTraining
 from recognizer.training.recipe import load_recipe
@@ -159,3 +162,15 @@ def test_a_held_out_training_learns_nothing_from_what_it_leaves_out(toy):
 def test_train_says_when_it_has_too_few_takes_to_calibrate(toy, cli, tmp_path):
     assert "Confidence is not calibrated" in cli("train", toy.words, "--output", tmp_path / "m.model").err
     assert recognizer.load_model(tmp_path / "m.model").notes["confidence"] == "not calibrated"
+
+
+@pytest.mark.parametrize(("lowest", "bias"), [(-4.0, 4.0), (2.0, 0.0)])
+def test_rejection_is_eased_until_few_words_are_lost_and_never_tightened(lowest, bias):
+    odds = [*[-9.0] * 5, lowest, *[8.0] * 95]
+    assert eased(Logistic(), [Evidence(each, 0.0) for each in odds]).bias == bias
+
+
+def test_each_frame_of_the_embedding_has_the_same_length(toy):
+    model = recognizer.train(toy_speech.takes_of(toy, 1))
+    embedded = model.front_end.features(demo_samples()[0])[:, : len(model.front_end.embedding.projection.bias)]
+    np.testing.assert_allclose(np.mean(embedded**2, axis=1), 1.0, rtol=1e-4)

@@ -19,8 +19,13 @@ _NONE_CONFUSED = "No two words were confused when said alone. The most alike"
 Retrain = Callable[[Collection[Utterance], Run], Model]
 
 
-def checked(run: Run, corpus: Sequence[Utterance], model: Model, train_without: Retrain) -> Model:
-    """Gives the model with notes of its accuracy, and calibrated where there are enough takes."""
+def checked(
+    run: Run, corpus: Sequence[Utterance], model: Model, train_without: Retrain, keeps_rejection: bool
+) -> Model:
+    """Gives the model with notes of its accuracy, and calibrated where there are enough takes.
+
+    `keeps_rejection` leaves the threshold as it is, as for a user who has set how strict it is.
+    """
     (tests, kind), quiet_run = held_out_folds(corpus), replace(run, progress=run.progress.without_notes())
     accuracy, evidence = HeldOutAccuracy(), HeldOutEvidence()
     for test in tests:
@@ -40,8 +45,9 @@ def checked(run: Run, corpus: Sequence[Utterance], model: Model, train_without: 
         lead = "Most easily confused" if accuracy.has_confusions else _NONE_CONFUSED
         run.progress.note(f"{lead}: {'; '.join(accuracy.closest_pairs)}.")
     if evidence.takes >= FEWEST_TAKES_TO_CALIBRATE:
-        # Takes of one sitting are more alike than later ones will be, so a threshold set by them would be too strict.
-        model = replace(model, calibration=evidence.calibration(model.calibration, fits_rejection=kind == SPEAKERS))
+        # A model of one voice is much worse for the lack of one take in three, so those would ease it too far.
+        fits_rejection = kind == SPEAKERS and not keeps_rejection
+        model = replace(model, calibration=evidence.calibration(model.calibration, fits_rejection))
         notes["confidence"] = f"calibrated on {evidence.takes} held-out takes"
         run.progress.note(f"Confidence is {notes['confidence']}.")
     else:

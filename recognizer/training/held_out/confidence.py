@@ -1,7 +1,7 @@
 """Fits a new model's confidence and its rejection to takes that other trainings left out.
 
-A corpus seldom has other words to reject. So each take is recognized twice: once as it is, and once by a model that has
-forgotten its word.
+A corpus seldom has other words to be wrong about. So each take is recognized twice: once as it is, and once by a
+model that has forgotten its word.
 """
 
 from collections.abc import Collection, Sequence
@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.decision.confidence import Calibration
+from recognizer.decision.confidence import Calibration, Logistic
 from recognizer.decision.decide import Answer
+from recognizer.decision.evidence import Evidence
 from recognizer.emissions.background import WithBackground
 from recognizer.emissions.protocol import Emission
 from recognizer.hmm.word_models import FILLER
@@ -24,13 +25,14 @@ from recognizer.training.held_out.folds import HeldOutTake, matches_transcript
 FEWEST_TAKES_TO_CALIBRATE = 60
 _OTHER_WORDS_WEIGHT = 0.4  # how often other words are expected, against the model's
 _FORGOTTEN_ONE_IN = 5
-_EVIDENCE = ("odds_among_answers",)
+_MOST_LOST = 0.05  # of held-out words, by the presence test; the final model, with all the speakers, loses fewer
+_EVIDENCE = ("odds_among_answers", "shortfall")
 
 
 class HeldOutEvidence:
     def __init__(self) -> None:
         self.takes = self.words = 0
-        self._presence, self._strings, self._words = list[Judged](), list[Judged](), list[Judged]()
+        self._presence, self._strings, self._words = list[Evidence](), list[Judged](), list[Judged]()
 
     def add(self, model: Model, takes: Sequence[HeldOutTake]) -> None:
         self.words += sum(len(take.transcript) for take in takes)
@@ -54,17 +56,24 @@ class HeldOutEvidence:
             )
             if isinstance(answer := pipeline.decision(interpretations, situation), Answer):
                 is_right = matches_transcript(answer.best.hypothesis.words, tuple(said))
-                if (presence := presence_of(answer, interpretations, situation)) and (is_right or not said):
-                    self._presence.append(Judged(presence, is_right, weight))
+                if is_right and (presence := presence_of(answer, interpretations, situation)):
+                    self._presence.append(presence)
                 self._strings.append(Judged(answer.evidence, is_right, weight))
                 self._words += judged_words(answer.word_evidence, is_right, weight)
         return len(self._strings) - before
 
     def calibration(self, unfitted: Calibration, fits_rejection: bool) -> Calibration:
         word, string = (fit_logistic(each, _EVIDENCE) for each in (self._words, self._strings))
-        if fits_rejection and {each.is_right for each in self._presence} == {False, True}:
-            return Calibration(word, string, presence=fit_logistic(self._presence, _EVIDENCE))
-        return Calibration(word, string, presence=unfitted.presence)
+        return Calibration(word, string, presence=eased(unfitted.presence, self._presence if fits_rejection else ()))
+
+
+def eased(presence: Logistic, of_own_words: Sequence[Evidence]) -> Logistic:
+    """Lowers the threshold where the voices differ so much that it would lose too many words.
+
+    It is never raised, since later speakers are seldom more alike than those of one corpus.
+    """
+    lowest = float(np.quantile(list(map(presence.log_odds, of_own_words)), _MOST_LOST)) if of_own_words else 0.0
+    return replace(presence, bias=round(presence.bias - min(lowest, 0.0), 4))
 
 
 @dataclass(frozen=True, eq=False)
