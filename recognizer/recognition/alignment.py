@@ -13,7 +13,7 @@ from recognizer.language.grammar import word_sequence
 from recognizer.language.transcripts import Transcript, TranscriptReader, tokenise
 from recognizer.model.model import Model
 from recognizer.recognition.options import Options
-from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.pipeline import Pipeline, search_scores
 from recognizer.recognition.result import AlignedState, AlignedWord, Alignment
 from recognizer.search.compiling import compile_grammar, compile_transcript
 from recognizer.search.weights import word_score, word_scores
@@ -41,12 +41,10 @@ def best_path(model: Model, scores: np.ndarray, transcript: Transcript, amid_fil
     `amid_filler` is for a transcript that was recognized, and so leaves out any other speech.
     """
     hmms = model.hmms
-    graph = (
-        compile_grammar(word_sequence(transcript), hmms, hmms.pauses)
-        if amid_filler
-        else compile_transcript(transcript, hmms)
-    )
-    return viterbi(scores, hmms.bank, graph)
+    if not amid_filler:
+        return viterbi(scores, hmms.bank, compile_transcript(transcript, hmms))
+    graph = compile_grammar(word_sequence(transcript), hmms, hmms.pauses)
+    return viterbi(search_scores(model, scores.copy()), hmms.bank, graph)
 
 
 def align(model: Model, samples: np.ndarray, text: str, name: str, amid_filler: bool = False) -> Alignment:
@@ -80,7 +78,7 @@ def align(model: Model, samples: np.ndarray, text: str, name: str, amid_filler: 
 def _mismatch(model: Model, scores: np.ndarray, samples: np.ndarray, path: StatePath, name: str) -> float:
     """Measures how much better something else fits than the transcript, in log odds, and warns if that is much."""
     pipeline, spans = Pipeline(model, Options()), path.spans()
-    best = pipeline.searches.unconstrained(pipeline.situation(pipeline.search_scores(scores), samples).acoustics)[0]
+    best = pipeline.searches.unconstrained(pipeline.situation(search_scores(model, scores), samples).acoustics)[0]
     said = tuple(word for index, _, _ in spans if (word := model.hmms.models[index].word) not in PAUSES)
     if best.words == said or model.emission.is_templates:
         return 0.0

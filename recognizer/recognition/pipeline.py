@@ -50,7 +50,7 @@ class Pipeline:
     def recognize(self, samples: np.ndarray, offset: float = 0.0) -> Result:
         """Recognizes one utterance, whose `samples` are at the model's rate and begin `offset` seconds in."""
         first, end = self.audible_span(samples)
-        scores = self.search_scores(self.model.scores(samples[first:end]))
+        scores = search_scores(self.model, self.model.scores(samples[first:end]))
         return self.result(scores, samples[first:end], offset + first / self.model.front_end.rate)
 
     def result(self, scores: np.ndarray, samples: np.ndarray, offset: float) -> Result:
@@ -64,11 +64,6 @@ class Pipeline:
         if isinstance(decision, Nothing):
             return self.reporter.nothing(decision, listed)
         return unless_doubtful(self.reporter.answer(decision, listed, offset), self.options.min_confidence)
-
-    def search_scores(self, emitted: np.ndarray) -> np.ndarray:
-        """Charges the filler for each frame. Nothing changes the scores after this."""
-        emitted[:, self.model.hmms.filler_columns] -= self.model.decoding.filler_frame_penalty
-        return emitted
 
     def situation(self, scores: np.ndarray, samples: np.ndarray) -> Situation:
         front_end, hmms = self.model.front_end, self.model.hmms
@@ -84,7 +79,7 @@ class Pipeline:
     def situation_of(self, samples: np.ndarray) -> Situation:
         """Goes the first part of the way of `recognize`, for those who need the rivals or the evidence."""
         audible = samples[slice(*self.audible_span(samples))]
-        return self.situation(self.search_scores(self.model.scores(audible)), audible)
+        return self.situation(search_scores(self.model, self.model.scores(audible)), audible)
 
     def interpretations(self, situation: Situation) -> list[Interpretation]:
         """Searches without the constraint and, where that isn't enough, with it; and says what each string means."""
@@ -151,3 +146,9 @@ class Pipeline:
             if self.searches.live:
                 self.searches.live.warm_up()
             self._is_ready_for_streams = True
+
+
+def search_scores(model: Model, emitted: np.ndarray) -> np.ndarray:
+    """Charges the filler for each frame, in place. Nothing changes the scores after this."""
+    emitted[:, model.hmms.filler_columns] -= model.decoding.filler_frame_penalty
+    return emitted

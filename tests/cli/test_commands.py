@@ -137,6 +137,14 @@ def test_align_gives_states_that_tile_each_word(cli):
     assert cli("align", DEMO, "--text", DEMO_DIGITS, "--format", "textgrid").out.count("IntervalTier") == 2
 
 
+def test_inspect_plots_the_words_where_they_were_recognized(cli, tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("recognizer.output.plots.plot_alignment", lambda *arguments: drawn.append(arguments[2]))
+    cli("inspect", DEMO, "--plot", tmp_path / "demo.png")
+    ends = [word.end for word in recognizer.recognize(DEMO).words]
+    assert [word.end for word in drawn[0].words] == pytest.approx(ends, abs=0.05)
+
+
 def test_inspect_lists_a_corpuss_problems(cli, toy, tmp_path):
     import soundfile
 

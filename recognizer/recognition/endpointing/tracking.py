@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.pipeline import Pipeline, search_scores
 from recognizer.recognition.result import Result
 from recognizer.search.lattice import best_strings
 from recognizer.search.protocol import Hypothesis
@@ -53,6 +53,6 @@ class Tracker:
         return self._pipeline.result(scores, samples[self._start :], offset + self._start / model.front_end.rate)
 
     def _score(self, samples: np.ndarray, end: int, last: bool) -> None:
-        scores = self._pipeline.search_scores(self._scorer.feed(samples[self._fed : end], last))
+        scores = search_scores(self._pipeline.model, self._scorer.feed(samples[self._fed : end], last))
         self._scores.append(scores)
         self._unsearched, self._fed = np.concatenate([self._unsearched, scores]), end

@@ -8,7 +8,7 @@ from recognizer.decision.decide import Answer
 from recognizer.hmm.word_models import FILLER
 from recognizer.model.model import Model
 from recognizer.recognition.options import Options
-from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.pipeline import Pipeline, search_scores
 from recognizer.training.held_out.folds import HeldOutTake, matches_transcript
 
 _MOST_PAIRS = 3
@@ -25,7 +25,7 @@ class HeldOutAccuracy:
         isolated, connected = (Pipeline(model, Options(length=length, reject=False)) for length in (1, None))
         for slots, samples, features in (take for take in takes if (FILLER,) not in take.transcript):
             pipeline = isolated if len(slots) == 1 else connected
-            situation = pipeline.situation(pipeline.search_scores(model.emission.scores(features)), samples)
+            situation = pipeline.situation(search_scores(model, model.emission.scores(features)), samples)
             if not isinstance(decision := pipeline.decision(pipeline.interpretations(situation), situation), Answer):
                 continue
             is_right = matches_transcript((best := decision.best.hypothesis).words, slots)

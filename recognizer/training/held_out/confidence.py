@@ -18,7 +18,7 @@ from recognizer.emissions.protocol import Emission
 from recognizer.hmm.word_models import FILLER
 from recognizer.model.model import Model
 from recognizer.recognition.options import Options
-from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.pipeline import Pipeline, search_scores
 from recognizer.training.curves import Judged, accepting, fit_logistic, judged_words, presence_of
 from recognizer.training.held_out.folds import HeldOutTake, matches_transcript
 
@@ -49,7 +49,7 @@ class HeldOutEvidence:
         before = len(self._strings)
         pipeline = Pipeline(replace(model, calibration=accepting(_EVIDENCE)), Options(words=list(words)))
         for transcript, samples, features in takes:
-            situation = pipeline.situation(pipeline.search_scores(model.emission.scores(features)), samples)
+            situation = pipeline.situation(search_scores(model, model.emission.scores(features)), samples)
             interpretations, said = (
                 pipeline.interpretations(situation),
                 [each for each in transcript if each != (FILLER,)],

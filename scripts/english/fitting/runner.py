@@ -22,7 +22,7 @@ from recognizer.language.constraints import Reading
 from recognizer.model.model import Model
 from recognizer.model.scoring import Companion
 from recognizer.recognition.options import Options
-from recognizer.recognition.pipeline import Pipeline
+from recognizer.recognition.pipeline import Pipeline, search_scores
 from recognizer.training.curves import FURTHER_EVIDENCE, accepting, presence_of
 
 KINDS = NUMBERS, WORDS, FIELDS = ("numbers", "words", "fields")  # each has its own curves
@@ -124,7 +124,7 @@ def _scores(model: Model, logits: Logits) -> np.ndarray:
 
 
 def _result_of(pipeline: Pipeline, scores: np.ndarray, samples: np.ndarray) -> TrialResult:
-    constraint, situation = pipeline.task.constraint, pipeline.situation(pipeline.search_scores(scores), samples)
+    constraint, situation = pipeline.task.constraint, pipeline.situation(search_scores(pipeline.model, scores), samples)
     kind = NUMBERS if constraint.is_number else FIELDS if constraint.is_field else WORDS
     interpretations = pipeline.interpretations(situation)
     choices = _choices(interpretations, situation)
