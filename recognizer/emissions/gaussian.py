@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from recognizer.emissions import mixtures
+from recognizer.emissions.moments import component_moments, project
 from recognizer.emissions.protocol import ALL, Columns, Floors, Statistics, TrainableEmission
 
 _SPLIT_DEVIATIONS = 0.2
@@ -77,32 +78,26 @@ class GaussianMixtures(TrainableEmission):
         parts = [constant[..., None], linear, -0.5 * precision.reshape(*constant.shape, -1)]
         return np.concatenate(parts, axis=2).transpose(1, 0, 2).astype(self.precision, order="C")
 
-    def _component_scores(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
-        return _project(self._coefficients[:, columns], powers)
-
     def scores(self, features: np.ndarray, columns: Columns = ALL) -> np.ndarray:
-        return mixtures.mixture_scores(self._component_scores(self._powers(features), columns))
+        return mixtures.mixture_scores(project(self._coefficients[:, columns], self._powers(features)))
 
     def accumulate(
         self, statistics: Statistics, features: np.ndarray, occupancy: np.ndarray, columns: Columns, hard: bool
     ) -> None:
-        powers, gamma = self._powers(features), occupancy.T[None]
-        if self.weights.shape[1] > 1:
-            fit = self._nearness(powers, columns) if hard else self._component_scores(powers, columns)
-            gamma = mixtures.component_occupancy(fit, occupancy, hard)
-        moments = (gamma.reshape(-1, len(features)) @ powers).reshape(*gamma.shape[:2], -1)
-        statistics.add_rows("moments", moments.transpose(1, 0, 2), columns, len(self.weights))
+        fit, places = self._nearness if hard else self._coefficients, np.arange(len(self.weights))[columns]
+        moments = component_moments(fit, places, self._powers(features), np.ascontiguousarray(occupancy), hard)
+        statistics.add_rows("moments", moments, columns, len(self.weights))
 
-    def _nearness(self, powers: np.ndarray, columns: Columns) -> np.ndarray:
-        """Scores each component by distance.
+    @cached_property
+    def _nearness(self) -> np.ndarray:
+        """[M, C, 1 + D], the coefficients that score each component by distance.
 
         Segmental k-means clusters by Euclidean distance, here in units of the column's own spread.
         """
-        means, weights = self.centred_means[columns], self.weights[columns]
-        scaled = means / (weights[..., None] * self.variances[columns]).sum(axis=1, keepdims=True)
+        means, weights = self.centred_means, self.weights
+        scaled = means / (weights[..., None] * self.variances).sum(axis=1, keepdims=True)
         constant = np.where(weights > 0, -0.5 * np.vecdot(scaled, means), mixtures.UNUSED)
-        coefficients = np.concatenate([constant[..., None], scaled], axis=2, dtype=np.float32)
-        return _project(coefficients.transpose(1, 0, 2), powers[:, : coefficients.shape[2]])
+        return np.concatenate([constant[..., None], scaled], axis=2).transpose(1, 0, 2).astype(self.precision, "C")
 
     def moments(self, statistics: Statistics) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Gives frames [C, M], sums of x, and sums of its products, around the origin."""
@@ -162,9 +157,3 @@ class GaussianMixtures(TrainableEmission):
         else:
             noise *= np.sqrt(self.covariances[chosen])
         return (self.means[chosen] + noise).astype(self.precision)
-
-
-def _project(coefficients: np.ndarray, powers: np.ndarray) -> np.ndarray:
-    """Turns [M, C, K] and [T, K] to [M, C, T], as one matrix product."""
-    flat = coefficients.reshape(-1, coefficients.shape[2]) @ powers.T
-    return flat.reshape(*coefficients.shape[:2], len(powers))

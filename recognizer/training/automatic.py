@@ -104,7 +104,7 @@ def sized_settings(takes: int, utterances: int, connected: bool) -> dict[str, An
         "mixtures": int(2 ** np.searchsorted([40, 120, 400], takes, side="right")),
         "variance_smoothing": 20.0 if many else 200.0,
         "tied_covariance": takes < 2,
-        "kmeans_passes": 4 if connected else 2,
+        "kmeans_passes": 3 if connected else 2,
         "baum_welch_passes": 2 if many else 0,
     } | ({"state_ms": 28.0} if many else {})
 

@@ -6,6 +6,7 @@ import scipy.linalg
 import scipy.stats
 from scipy.special import logsumexp
 
+from recognizer.common import kernel
 from recognizer.emissions.autoregressive import Autoregressive
 from recognizer.emissions.background import WithBackground
 from recognizer.emissions.codebook import distortion, train_codebook
@@ -34,6 +35,19 @@ def reestimated(start, truth, rng, floors=FLOORS, hard=False, passes=8):
         start.accumulate(statistics := Statistics(), features, occupancy, ALL, hard)
         start = start.updated(statistics, floors)
     return start
+
+
+@pytest.mark.parametrize("hard", [False, True])
+def test_compiled_sums_match_those_of_numpy(hard, rng, monkeypatch):
+    model, columns = gaussians(rng, columns=5, components=3), np.array([0, 2, 3])
+    model = replace(model, means=model.means / 20)  # so that the components overlap
+    features = rng.normal(2, 2, (300, 2)).astype(np.float32)
+    occupancy = (rng.random((300, 3)) * (rng.random((300, 3)) < 0.5)).astype(np.float32)
+    model.accumulate(compiled := Statistics(), features, occupancy, columns, hard)
+    monkeypatch.setattr(kernel, "_plain_steps_left", 1e9)
+    model.accumulate(plain := Statistics(), features, occupancy, columns, hard)
+    np.testing.assert_allclose(compiled["moments"], plain["moments"], rtol=1e-4, atol=1e-4)
+    np.testing.assert_allclose(plain["moments"][columns, :, 0].sum(axis=1), occupancy.sum(axis=0), rtol=1e-4)
 
 
 @pytest.mark.parametrize("full", [False, True])

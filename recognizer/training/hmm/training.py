@@ -38,7 +38,7 @@ from recognizer.training.recipe import Recipe
 from recognizer.training.vocabulary import borrowed_words, untrained_hmms
 
 _SAMPLE_FRAMES = 50_000
-_ENOUGH_TAKES = 2500  # to shape the HMMs and to cluster their frames
+_ENOUGH_WORDS = 2500  # spoken ones, to shape the HMMs and to cluster their frames
 _LEAST_VARIANCE = 1e-4  # the paper's floor, for features that never vary
 _FURTHER_PASSES = 3
 _USUAL_TRIPHONE_STATES = 500
@@ -92,7 +92,7 @@ class HmmTraining:
         self._corpus, self._recipe, self._whole_words, words = corpus, recipe, whole_words, {*whole_words, *spelled}
         self._reader, self._history = TranscriptReader(words, borrowed_words(recipe, words)), list[dict[str, Any]]()
         self._passes = Passes(run, front_end, recipe.augmentation, [each for each in corpus if not each.words])
-        self._early_copies = _early_copies(recipe, len(corpus))
+        self._early_copies = _early_copies(recipe, corpus)
         self._add_takes(self._passes, [False] + [True] * self._early_copies)
         self._sample = sample_frames(self._passes)
         filler = any((FILLER,) in take.transcript for take in self._passes.takes)
@@ -149,9 +149,9 @@ class HmmTraining:
         return TrainedHmms(hmms, emission, passes, trainer.history, self._reader, unrecorded)
 
 
-def _early_copies(recipe: Recipe, utterances: int) -> int:
+def _early_copies(recipe: Recipe, corpus: Sequence[Utterance]) -> int:
     """Says how many varied copies the many passes of k-means see. Baum-Welch, where it follows, sees them all."""
-    enough = max(_ENOUGH_TAKES // utterances - 1, 1)
+    enough = max(_ENOUGH_WORDS // sum(len(each.words) or 1 for each in corpus) - 1, 1)
     return min(recipe.augmentation.copies, enough) if recipe.baum_welch_passes else recipe.augmentation.copies
 
 
