@@ -34,6 +34,7 @@ from recognizer.evaluation.report import reference_digits
 from recognizer.features.front_end import FrontEnd
 from recognizer.language.numbers import digit_string
 from recognizer.model.model import Model
+from recognizer.recognition.pipeline import search_scores
 from recognizer.recognition.recognizer import pipeline_of
 from recognizer.search.token_passing import TokenPassing
 from recognizer.training.data.passes import Run
@@ -81,10 +82,14 @@ def recognition() -> str:
     rows = []
     for name, (seconds, results) in timed.items():
         said = [reference_digits(utterance) or "" for utterance in corpus]
-        ratios = [f"{timed[peer][0] / seconds:.3g}" for peer in ("PocketSphinx TIDIGITS", "Whisper small")]
+        ratios = [_rounded(timed[peer][0] / seconds) for peer in ("PocketSphinx TIDIGITS", "Whisper small")]
         errors = share(sum(map(Levenshtein.distance, said, results)), sum(map(len, said)))
-        rows.append((name, f"{sum(map(len, audio)) / RATE / seconds:.0f}", *ratios, errors))
+        rows.append((name, _rounded(sum(map(len, audio)) / RATE / seconds), *ratios, errors))
     return table(("Recognizer", "Times real time", "Against TIDIGITS", "Against Whisper", "Digit error"), rows)
+
+
+def _rounded(ratio: float) -> str:
+    return np.format_float_positional(ratio, precision=3, fractional=False, trim="-")
 
 
 def _each(transcribe: Callable[[np.ndarray], str], audio: list[np.ndarray]) -> list[str]:
@@ -134,7 +139,7 @@ def _stage_seconds(engine: Recognizer, audio: list[np.ndarray]) -> tuple[np.ndar
     steps: list[Callable[[Any], Any]] = [
         lambda samples: resampled(samples, RATE, model.front_end.rate),
         model.front_end.features,
-        model.emission.scores,
+        lambda features: search_scores(model, model.emission.scores(features)),
         lambda scores: pipeline_of(engine).result(scores, np.ones(len(scores) * 640, np.float32), 0.0),
     ]
     for totals in rounds:
