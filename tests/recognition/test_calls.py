@@ -7,7 +7,7 @@ import soundfile
 import recognizer
 from recognizer import Recognizer, RecognizerWarning
 from recognizer.audio.resampling import resampled
-from tests.support import DEMO_DIGITS, demo_samples, spoken
+from tests.support import DEMO_DIGITS, demo_samples, spoken, whisper_weights
 
 SAMPLES, RATE = demo_samples()
 PEAK = np.abs(SAMPLES).max()
@@ -86,6 +86,13 @@ def test_a_word_that_begins_as_an_utterance_ends_is_heard_once(rng):
         live = "".join(result.digits for _, result in finals(samples))
         assert live == recognizer.recognize(samples, rate=RATE).digits, pause
         assert live.endswith(DEMO_DIGITS[3:]), pause
+
+
+def test_the_large_model_hears_every_digit_once_across_such_a_pause(rng):
+    whisper_weights()
+    for pause in np.arange(0.9, 1.4, 0.04):
+        heard = finals(with_clock(in_halves(np.zeros(round(pause * RATE))), rng), model="digits-large")
+        assert "".join(result.digits for _, result in heard) == DEMO_DIGITS, pause
 
 
 def test_a_word_that_the_search_takes_back_for_a_moment_is_no_pause(corpora):
