@@ -30,9 +30,9 @@ def click_gains(frames: np.ndarray, most_db: float) -> np.ndarray:
     Against a click's peak, the next seconds of speech would look like someone else's, far away.
     """
     energy = np.zeros(len(frames) + 2 * CLICK_FRAMES, np.float32)
-    own = np.einsum("ij,ij->i", frames, frames, out=energy[CLICK_FRAMES:-CLICK_FRAMES])
+    frame_energy = np.einsum("ij,ij->i", frames, frames, out=energy[CLICK_FRAMES:-CLICK_FRAMES])
     around = np.maximum(energy[: len(frames)], energy[2 * CLICK_FRAMES :])
-    return np.minimum(around * np.float32(10 ** (most_db / 10)) / (own + TINY_ENERGY), 1)
+    return np.minimum(around * np.float32(10 ** (most_db / 10)) / (frame_energy + TINY_ENERGY), 1)
 
 
 def loud_mean(values: np.ndarray, level_db: np.ndarray) -> np.ndarray:
