@@ -111,7 +111,7 @@ def _print_tables(report: Report) -> None:
     for place, (title, header, rows) in enumerate(report_tables(report, _MOST_SPEAKERS)):
         table = Table(box=box.SIMPLE_HEAD, show_edge=False)
         for column, name in enumerate(header):
-            table.add_column(name, justify="right" if column and name != "TrialResult" else "left", overflow="fold")
+            table.add_column(name, justify="right" if column and name != "Heard" else "left", overflow="fold")
         for row in rows:
             table.add_row(*(Text(printable(cell)) for cell in row))
         console.print(Text("\n" * bool(place) + title, "bold"), table)

@@ -67,7 +67,7 @@ def report_tables(report: Report, most_speakers: int | None = None) -> list[Tabl
         Table(
             f"By speaker{which}", ("Speaker", *columns), [_row(name or "(unknown)", counts) for name, counts in shown]
         ),
-        Table("Commonest confusions", ("Said", "TrialResult", "Times"), list(confusions[:_MOST_CONFUSIONS])),
+        Table("Commonest confusions", ("Said", "Heard", "Times"), list(confusions[:_MOST_CONFUSIONS])),
     ]
     return [table for table in tables if table.rows]
 

@@ -88,6 +88,12 @@ def test_nists_validator_takes_the_ctm_of_a_folder_per_speaker(cli, tmp_path):
     assert (ids, len(set(ids))) == (sorted(ids), 5)
 
 
+def test_a_confusion_is_listed_under_what_was_said_and_what_was_heard(cli, tmp_path):
+    make_files(tmp_path, {"a.wav": DEMO.read_bytes(), "m.csv": "file,text\na.wav,4085291"})
+    header, _, row = cli("evaluate", tmp_path / "m.csv").out.partition("Commonest confusions\n")[2].splitlines()[:3]
+    assert dict(zip(header.split(), row.split(), strict=True)) == {"Said": "one", "Heard": "seven", "Times": "1"}
+
+
 def test_the_report_begins_with_the_errors_and_gives_away_no_path(cli, tmp_path):
     make_files(tmp_path, {"a.wav": DEMO.read_bytes(), "m.csv": "file,text\na.wav,4085291\ngone.wav,1"})
     cli("evaluate", tmp_path / "m.csv", "--report", tmp_path / "r.html")
