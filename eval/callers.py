@@ -5,7 +5,7 @@ import itertools
 import statistics
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -16,10 +16,11 @@ from english.trials.recorded import in_a_list, like_entries, read_set, with_soun
 from english.trials.synthetic import synthetic_trials
 from english.trials.trial import NO_ANSWER, Trial, asking, outcome_of
 from english.trials.voices import TESTING_VOICES
-from recognizer import Recognizer
+from recognizer import Recognizer, load_model
 from recognizer.common.kernel import prefer_compiled
 from recognizer.corpus.loading import load_samples
 from recognizer.language.fields.one_of import MOST_ENTRIES
+from recognizer.model.model import Model
 
 SIZES = {"Small": "", "Large": "-large"}
 SURE = 0.9
@@ -49,13 +50,15 @@ def is_for_a_field(trial: Trial) -> bool:
     return any(name in ("expect", "code", "one_of") for name, _ in trial.asked)
 
 
-def outcomes(trials: Iterable[Trial], suffix: str) -> dict[str, list[Outcome]]:
+def outcomes(
+    trials: Iterable[Trial], suffix: str, load: Callable[[str], Model] = load_model
+) -> dict[str, list[Outcome]]:
     """Gives each trial to the model of this size that its options call for."""
     engines, groups = {}, defaultdict(list)
     for trial in trials:
         if trial.asked not in engines:
             name = "digits" if trial.is_for_digits else "english"
-            engines[trial.asked] = Recognizer(name + suffix, **dict(trial.asked))
+            engines[trial.asked] = Recognizer(load(name + suffix), **dict(trial.asked))
         result = engines[trial.asked].recognize(trial.samples, rate=RATE)
         groups[trial.group].append(Outcome(trial, outcome_of(result), result.confidence))
     return groups

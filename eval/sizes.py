@@ -2,16 +2,19 @@
 
 import sys
 import tempfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from common import RATE, clips, publish, table
+from common import RATE, clips, load_set, publish, speakers, table, word_errors
 from processes import run_measured
 
 from english.words.letter_to_sound import dictionary_entries
-from recognizer.corpus.making.deriving import write_corpus
+from recognizer import Recognizer, evaluate, read_corpus
+from recognizer.corpus.making.deriving import LabelledAudio, joined_strings, write_corpus
 from recognizer.corpus.making.synthesis import espeak_voice
+from recognizer.corpus.utterance import Utterance
 
 COMMAND = sys.executable, "-m", "recognizer"
 
@@ -51,5 +54,25 @@ def sizes() -> str:
     return table(("Command", "Seconds", "Peak MB"), rows)
 
 
+def _strings(takes: Sequence[Utterance], minutes: int) -> Iterator[LabelledAudio]:
+    samples_left = minutes * 60 * RATE
+    for string in joined_strings(takes, sys.maxsize, range(3, 9), RATE, np.random.default_rng(0)):
+        yield string
+        if (samples_left := samples_left - len(string[0])) <= 0:
+            return
+
+
+def transcribed_strings() -> str:
+    takes = load_set("large/heidelberg-german")
+    new_speakers = speakers(takes)[-3:]
+    with tempfile.TemporaryDirectory() as name:
+        training, test, model = (Path(name, each) for each in ("training", "test", "strings.model"))
+        write_corpus(training, _strings([each for each in takes if each.speaker not in new_speakers], 43), RATE)
+        write_corpus(test, _strings([each for each in takes if each.speaker in new_speakers], 10), RATE)
+        run = run_measured(*COMMAND, "train", training, "--output", model)
+        errors = word_errors(evaluate(Recognizer(model), read_corpus(test)))
+    return table(("Seconds", "Peak MB", "Word error"), [(f"{run.seconds:.1f}", f"{run.megabytes:.0f}", errors)])
+
+
 if __name__ == "__main__":
-    publish("speed.md", {"sizes": sizes})
+    publish("speed.md", {"sizes": sizes, "transcribed-strings": transcribed_strings})
