@@ -91,13 +91,16 @@ def command(
             report = cross_validate(utterances, folds or 0, make_recognizer, scoring, workers, Bars(), extra)
     for failure in report.failures:
         report_error(failure)
-    print_json(report.to_dict()) if output_format == "json" else _print_tables(report)
-    if page:
-        from recognizer.output.page import write_page
+    try:
+        print_json(report.to_dict()) if output_format == "json" else _print_tables(report)
+    finally:  # a reader such as `head` may close the pipe, and the page is still wanted
+        if page:
+            from recognizer.output.page import write_page
 
-        system = Path((recipe or "the default recipe") if folds else (model or "the default model")).name
-        write_page(report, f"{system} on {corpus.absolute().name}", corpus if corpus.is_dir() else corpus.parent, page)
-        note(f"Wrote {page}.")
+            system = Path((recipe or "the default recipe") if folds else (model or "the default model")).name
+            folder = corpus if corpus.is_dir() else corpus.parent
+            write_page(report, f"{system} on {corpus.absolute().name}", folder, page)
+            note(f"Wrote {page}.")
     return int(bool(report.failed))
 
 

@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 from praatio import textgrid
@@ -92,6 +93,14 @@ def test_a_confusion_is_listed_under_what_was_said_and_what_was_heard(cli, tmp_p
     make_files(tmp_path, {"a.wav": DEMO.read_bytes(), "m.csv": "file,text\na.wav,4085291"})
     header, _, row = cli("evaluate", tmp_path / "m.csv").out.partition("Commonest confusions\n")[2].splitlines()[:3]
     assert dict(zip(header.split(), row.split(), strict=True)) == {"Said": "one", "Heard": "seven", "Times": "1"}
+
+
+def test_the_report_is_written_although_nobody_reads_the_tables(tmp_path):
+    make_files(tmp_path, {"a.wav": DEMO.read_bytes(), "m.csv": "file,text\na.wav,4085291"})
+    command = [sys.executable, "-m", "recognizer", "evaluate", tmp_path / "m.csv", "--report", tmp_path / "r.html"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert "Wrong utterances" in (tmp_path / "r.html").read_text()
 
 
 def test_the_report_begins_with_the_errors_and_gives_away_no_path(cli, tmp_path):
