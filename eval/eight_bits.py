@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 from callers import SIZES, outcomes
-from common import corpora, publish, share, table
+from common import corpora, load_set, publish, share, table
 
 from english.trials.recorded import read_set
 from english.trials.trial import NO_ANSWER, Asked, Trial, asking
@@ -29,7 +29,7 @@ _NUMBER_SETS = (
 def dev_trials() -> list[Trial]:
     sets = corpora() / "sets"
     asked_of: dict[str, Asked] = dict.fromkeys(_NUMBER_SETS, ()) | {
-        "phrases": asking(words=tuple(sorted({each.text for each in read_set(sets, "dev-phrases")}))),
+        "phrases": asking(words=tuple(sorted({each.text for each in load_set("dev-phrases")}))),
         "orders": asking(grammar=corpora() / "orders" / "orders.gram"),
         "codes": asking(expect="code"),
         "dates": asking(expect="date"),
